@@ -1,0 +1,14 @@
+"""Any convex set, from its projection: a rising half-plane, stepped without end."""
+
+import sweeplab as sl
+
+scenario = sl.Scenario(
+    shape=lambda point: (point[0], max(point[1], 0)),
+    motion=sl.FormulaMotion(x=0, y="speed * t"),
+    parameters={"speed": 1.5},
+    endless=True,
+)
+stepper = sl.Stepper(scenario)
+for _ in range(4):
+    chunk = stepper.advance(1000)
+    print(f"t = {chunk.t[-1]:<7.3f} lag = {chunk.lag[-1]:.3f}")

@@ -1,0 +1,11 @@
+"""The play operator with memory: an output kept within 0.5 of the input sin(t), on the line."""
+
+import math
+
+import sweeplab as sl
+
+for epsilon in (1, 10, 100):
+    scenario = sl.Scenario(shape=sl.Box([0.5]), motion=math.sin, kernel=sl.Exponential(epsilon))
+    run = sl.simulate(scenario)
+    gap = abs(run.position - run.classical).max()
+    print(f"ε = {epsilon:<4} distance to the classical play operator = {gap:.4f}")

@@ -1,0 +1,45 @@
+"""The `sweeplab` command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from sweeplab.cli import running, serving
+from sweeplab.errors import InputError, RunError
+from sweeplab.version import __version__
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+for command in (serving.serve, running.run, running.presets):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"sweeplab {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def sweeplab(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Simulate and study delayed sweeping processes."""
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # a pipe on Windows could not take ε
+    try:
+        app(prog_name="sweeplab")
+    except (InputError, RunError) as error:
+        problem = str(error)
+    except OSError as error:
+        problem = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    except MemoryError:
+        problem = "there is not enough memory for this run: raise h or lower T"
+    typer.echo(f"Error: {problem}", err=True)
+    sys.exit(2)

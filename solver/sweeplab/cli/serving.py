@@ -1,0 +1,30 @@
+"""`sweeplab serve`."""
+
+from typing import Annotated
+
+import typer
+
+
+def serve(
+    port: Annotated[
+        int, typer.Option(envvar="PORT", min=0, max=65535, help="The port to listen on.")
+    ] = 5006,
+    address: Annotated[
+        str, typer.Option(envvar="SWEEPLAB_ADDRESS", help="0.0.0.0 admits other machines.")
+    ] = "127.0.0.1",
+    origin: Annotated[
+        str,
+        typer.Option(
+            envvar=["SWEEPLAB_ORIGIN", "BOKEH_ALLOW_WS_ORIGIN"],
+            help="The host[:port] that visitors type, or several with commas between.",
+        ),
+    ] = "",
+    prefix: Annotated[
+        str, typer.Option(envvar="SWEEPLAB_PREFIX", help="Serve under a path, such as /sweeplab.")
+    ] = "",
+    show: Annotated[bool, typer.Option("--show", help="Open the page in a browser.")] = False,
+) -> None:
+    """Serve the simulator's page at /app."""
+    from sweeplab_app.hosting.server import serve_page  # the library itself never needs Panel
+
+    serve_page(port, address, [host.strip() for host in origin.split(",") if host], prefix, show)

@@ -1,0 +1,62 @@
+"""From the bytes of a file to a TOML document, however an editor saved them."""
+
+import codecs
+import re
+import tomllib
+from typing import Any
+
+from sweeplab.errors import InputError, quoted
+
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+CAUSES = {
+    "[“”„‘’«»]": 'it has curly quotes: write straight ones, "',
+    r"=\s*[-+]?\d+,\d+": "it has a decimal comma: write a point",
+    "[−–]": "it has a typographic minus outside quotes: write -",
+    "[\u00a0\u2009\u200b\u202f\u3000]": "it has a no-break or invisible space: write a plain one",
+    r"=\s*[-+]?(\.\d|\d+\.(?!\d))": "a number needs a digit on both sides of its point",
+    r"^[^=\[]*:": "a setting is written key = value",
+    r"=\s*[^\s\"'\[]*[^\W\deE]": 'text needs "quotes", and true and false are lower case',
+}
+
+
+def parse_toml(data: bytes) -> dict[str, Any]:
+    text = re.sub("\r+\n?", "\n", _decode(data))
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_explain(str(error), text.split("\n"))) from None
+    except (RecursionError, ValueError):
+        raise InputError("the file has brackets too deep or a number too long to read") from None
+
+
+def _decode(data: bytes) -> str:
+    encodings = [name for mark, name in MARKS.items() if data.startswith(mark)][:1]
+    if not encodings and 0 in data[:2]:
+        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            return data.decode(encoding).lstrip("\ufeff")
+        except UnicodeDecodeError:
+            continue
+    raise InputError("the file is not text in UTF-8, UTF-16 or Windows-1252")
+
+
+def _explain(complaint: str, lines: list[str]) -> str:
+    place = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)", complaint)
+    number = int(place[1]) if place and place[1] else len("\n".join(lines).rstrip().split("\n"))
+    line = lines[number - 1]
+    cause = complaint[: place.start() if place else None]
+    if cause.startswith(("Cannot overwrite", "Cannot declare")):
+        cause = "it is given twice"
+    else:
+        code = line.partition("#")[0]
+        cause = next(
+            (CAUSES[pattern] for pattern in CAUSES if re.search(pattern, code[:500])), cause
+        )
+    return f"line {number}, {quoted(line.strip())}, is not valid TOML: {cause}"

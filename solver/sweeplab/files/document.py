@@ -1,0 +1,116 @@
+"""Format 1: a scenario as nested tables of plain values, and back."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
+
+from sweeplab.errors import InputError, quoted, refusal, suggestion
+from sweeplab.parts import Part, defaults_of, settings_of
+from sweeplab.scenario import Scenario
+from sweeplab.settings import Choice, PerAxis, as_number, is_list
+
+Document: TypeAlias = dict[str, Any]
+
+FORMAT = 1
+DEFAULT_KINDS = {"kernel": "exponential", "shape": "disk", "motion": "lissajous"}
+PATHS = ("past", "force")
+SECTIONS = ("time", *DEFAULT_KINDS, *PATHS, "parameters")
+
+
+def from_document(document: Mapping[str, Any]) -> Scenario:
+    _check_format(document.get("format", FORMAT))
+    check_keys("", document, ("format", "name", *SECTIONS))
+    fields = dict(table_of(document, "time", settings_of(Scenario)))
+    for section in DEFAULT_KINDS:
+        fields[section] = _part(section, table_of(document, section))
+    for section in PATHS:
+        table = table_of(document, section, "xy")
+        fields[section] = table.get("x", 0.0), table.get("y", 0.0)
+    parameters = table_of(document, "parameters")
+    return Scenario(**fields, parameters=parameters, name=document.get("name", ""))
+
+
+def to_document(scenario: Scenario) -> Document:
+    """Raises `InputError` for what only Python can express: functions and other dimensions."""
+    document: Document = {
+        "format": FORMAT,
+        "name": scenario.name,
+        "time": _values("time", scenario),
+    }
+    if scenario.dimension != 2:
+        raise refusal("dimension", scenario.dimension, "a scenario file describes the plane only")
+    for section in DEFAULT_KINDS:
+        part = getattr(scenario, section)
+        if not part.kind:
+            rule = f"a scenario file holds only the types {', '.join(Part.kinds[section])}"
+            raise refusal(section, part, rule)
+        document[section] = {"type": part.kind, **_values(section, part)}
+    for section in PATHS:
+        document[section] = dict(
+            zip("xy", _plain(section, getattr(scenario, section)), strict=True)
+        )
+    document["parameters"] = _plain("parameters", dict(scenario.parameters))
+    return {key: value for key, value in document.items() if value}
+
+
+def table_of(
+    document: Mapping[str, Any], section: str, keys: Iterable[str] | None = None
+) -> Mapping[str, Any]:
+    """A section, which may be absent. With `keys`, it may hold no others."""
+    table = document.get(section, {})
+    if not isinstance(table, Mapping):
+        raise refusal(section, table, f"must be a section, written [{section}]")
+    if keys is not None:
+        check_keys(section, table, keys)
+    return table
+
+
+def check_keys(section: str, table: Mapping[str, Any], keys: Iterable[str], of: str = "") -> None:
+    keys = list(keys)
+    for key in (key for key in table if key not in keys):
+        place = of or (f"[{section}]" if section else "the top level")
+        rule = f"unknown key; {place} takes {', '.join(keys)}.{suggestion(key, keys)}"
+        name = quoted(key, 40).strip('"')
+        raise refusal(f"{section}.{name}" if section else name, table[key], rule)
+
+
+def kind_of(section: str, table: Mapping[str, Any]) -> type[Part]:
+    kinds, named = Part.kinds[section], table.get("type", DEFAULT_KINDS[section])
+    return kinds[Choice(options=tuple(kinds)).check(f"{section}.type", named)]
+
+
+def _check_format(value: Any) -> None:
+    if as_number(value) > FORMAT:
+        rule = f"this is newer than the format {FORMAT} that this Sweeplab reads: upgrade Sweeplab"
+        raise refusal("format", value, rule)
+    if as_number(value) != FORMAT:
+        raise refusal("format", value, f"must be {FORMAT}")
+
+
+def _part(section: str, table: Mapping[str, Any]) -> Part:
+    cls = kind_of(section, table)
+    settings, description = settings_of(cls), f'[{section}] of type "{cls.kind}"'
+    check_keys(section, table, ("type", *settings), description)
+    for name, kind in settings.items():
+        key = f"{section}.{name}"
+        if name not in table and name not in defaults_of(cls):
+            raise InputError(f"{key} is missing: {description} needs it", key)
+        value = table.get(name, (0, 0))
+        if isinstance(kind, PerAxis) and not (is_list(value) and len(value) == 2):
+            raise refusal(key, value, "must be a pair [x, y], with decimal points and not commas")
+    return cls(**{name: value for name, value in table.items() if name != "type"})
+
+
+def _values(section: str, owner: Part | Scenario) -> Document:
+    names = settings_of(type(owner))
+    return {name: _plain(f"{section}.{name}", getattr(owner, name)) for name in names}
+
+
+def _plain(key: str, value: Any) -> Any:
+    if callable(value):
+        raise refusal(key, value, "a scenario file cannot hold a Python function: use a formula")
+    if isinstance(value, dict):
+        return {name: _plain(key, item) for name, item in value.items()}
+    if isinstance(value, tuple):
+        return [_plain(key, item) for item in value]
+    whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+    return int(value) if whole else value

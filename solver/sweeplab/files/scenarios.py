@@ -1,0 +1,80 @@
+"""Load and save scenario files, and find the presets."""
+
+import os
+import warnings
+from functools import cache
+from importlib import resources
+from pathlib import Path
+from typing import NamedTuple
+
+import tomli_w
+
+from sweeplab.errors import InputError, Notice, suggestion
+from sweeplab.files.atomic import replacing
+from sweeplab.files.authors import Opened, from_authors
+from sweeplab.files.decoding import parse_toml
+from sweeplab.files.document import from_document, to_document
+from sweeplab.scenario import Scenario
+
+FOLLOWS_FORMULAS = 'trajectoryMode = "free-drag" needs the page. This run follows the formulas.'
+
+
+class Preset(NamedTuple):
+    title: str
+    description: str
+    scenario: Scenario
+
+
+@cache
+def presets() -> dict[str, Preset]:
+    """The presets by name. A file's name gives its place, and its first line says what it shows."""
+    found = {}
+    for file in sorted(resources.files("sweeplab").joinpath("presets").iterdir(), key=str):
+        data = file.read_bytes()
+        title, description = data.decode().splitlines()[0].removeprefix("# ").split(": ", 1)
+        name = file.name.removesuffix(".toml").split("-", 1)[1]
+        found[name] = Preset(title, description, read(data).scenario)
+    return found
+
+
+def read(data: bytes) -> Opened:
+    """The contents of a scenario file, in format 1 or in the authors' format."""
+    document = parse_toml(data)
+    if not document:
+        raise InputError("the file holds no settings; the shortest scenario is format = 1")
+    return from_authors(document) if "simulation" in document else Opened(from_document(document))
+
+
+def find(source: str | os.PathLike[str]) -> Opened:
+    """As `load`, with the notices of a batch run left for the caller to show."""
+    path = Path(source)
+    if not path.exists() or path.is_dir():
+        if str(source) in presets():
+            return Opened(presets()[str(source)].scenario)
+        raise InputError(
+            f"{source} is neither a file nor a preset.{suggestion(source, presets())} "
+            f"The presets are {', '.join(presets())}."
+        )
+    try:
+        opened = read(path.read_bytes())
+    except InputError as error:
+        raise InputError(f"{path}: {error}", error.key) from None
+    return opened._replace(notices=opened.notices + (FOLLOWS_FORMULAS,) * opened.drag)
+
+
+def load(source: str | os.PathLike[str]) -> Scenario:
+    """The scenario in a file, in format 1 or the authors' format, or the preset of that name."""
+    opened = find(source)
+    for notice in opened.notices:
+        warnings.warn(notice, Notice, stacklevel=2)
+    return opened.scenario
+
+
+def to_toml(scenario: Scenario) -> str:
+    return tomli_w.dumps(to_document(scenario))
+
+
+def save(scenario: Scenario, path: str | os.PathLike[str]) -> None:
+    """Write a scenario file that `load` reads back as an equal scenario."""
+    with replacing(Path(path)) as file:
+        file.write(to_toml(scenario).encode())

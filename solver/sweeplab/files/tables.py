@@ -1,0 +1,98 @@
+"""Write a table as CSV, TSV, JSON or NPZ, a piece at a time and at full precision."""
+
+import csv
+import io
+import json
+import tempfile
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack
+from functools import partial
+from typing import IO, Any, BinaryIO, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sweeplab.files.document import to_document
+from sweeplab.files.scenarios import to_toml
+from sweeplab.scenario import Scenario
+from sweeplab.version import __version__
+
+Table: TypeAlias = Mapping[str, NDArray[Any]]
+SLAB = 1 << 19
+
+
+def inert(cell: object) -> object:
+    """Text that a spreadsheet will not take for a formula."""
+    dangerous = isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@＝＋－＠"))
+    return f"'{cell}" if dangerous else cell
+
+
+def _write_delimited(delimiter: str, file: BinaryIO, pieces: Iterable[Table], _: Scenario) -> None:
+    for index, piece in enumerate(pieces):
+        text = io.StringIO()
+        writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
+        if index == 0:
+            writer.writerow(map(inert, piece))
+        columns = [
+            list(map(inert, column.tolist())) if column.dtype.kind == "U" else column.tolist()
+            for column in piece.values()
+        ]
+        writer.writerows(zip(*columns, strict=True))
+        file.write(text.getvalue().encode())
+        file.flush()
+
+
+def _by_column(pieces: Iterable[Table]) -> Iterator[tuple[str, np.dtype[Any], int, IO[bytes]]]:
+    """Each column's name, type, length and bytes, which wait on disk and not in memory."""
+    with ExitStack() as stack:
+        spools: dict[str, tuple[np.dtype[Any], IO[bytes]]] = {}
+        rows = 0
+        for piece in pieces:
+            for name, column in piece.items():
+                if name not in spools:
+                    spool = stack.enter_context(tempfile.SpooledTemporaryFile(SLAB))
+                    spools[name] = column.dtype, spool
+                spools[name][1].write(column.astype(spools[name][0]).tobytes())
+            rows += len(column)
+        for name, (dtype, column_bytes) in spools.items():
+            column_bytes.seek(0)
+            yield name, dtype, rows, column_bytes
+
+
+def _write_json(file: BinaryIO, pieces: Iterable[Table], scenario: Scenario) -> None:
+    head = json.dumps({"version": __version__, "scenario": to_document(scenario)})
+    file.write(f'{head[:-1]}, "columns": {{'.encode())
+    for index, (name, dtype, _, data) in enumerate(_by_column(pieces)):
+        file.write(f"{',' * bool(index)}\n{json.dumps(name)}: [".encode())
+        separator = ""
+        while slab := data.read(SLAB // 8 * dtype.itemsize):
+            column = np.frombuffer(slab, dtype)
+            values = column.astype(object)
+            if dtype.kind == "f":
+                values[~np.isfinite(column)] = None
+            file.write((separator + json.dumps(values.tolist())[1:-1]).encode())
+            separator = ", "
+        file.write(b"]")
+    file.write(b"\n}}\n")
+
+
+def _write_npz(file: BinaryIO, pieces: Iterable[Table], scenario: Scenario) -> None:
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, text in {"version": __version__, "scenario": to_toml(scenario)}.items():
+            with archive.open(f"{name}.npy", "w") as entry:
+                np.save(entry, text)
+        for name, dtype, rows, data in _by_column(pieces):
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as entry:
+                header = {"descr": dtype.str, "fortran_order": False, "shape": (rows,)}
+                np.lib.format.write_array_header_1_0(entry, header)
+                while slab := data.read(SLAB):
+                    entry.write(slab)
+
+
+TABLE_WRITERS: dict[str, Callable[[BinaryIO, Iterable[Table], Scenario], None]] = {
+    ".csv": partial(_write_delimited, ","),
+    ".tsv": partial(_write_delimited, "\t"),
+    ".json": _write_json,
+    ".npz": _write_npz,
+}

@@ -1,0 +1,7 @@
+"""Memory kernels: how much each age of the past counts."""
+
+from sweeplab.kernels.base import Hypotheses, Kernel, Modes
+from sweeplab.kernels.closed_form import Algebraic, Exponential
+from sweeplab.kernels.custom import FormulaKernel
+
+__all__ = ["Algebraic", "Exponential", "FormulaKernel", "Hypotheses", "Kernel", "Modes"]

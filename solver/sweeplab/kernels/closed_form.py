@@ -1,0 +1,121 @@
+"""The exponential and algebraic kernels, which cost the same at every step."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sweeplab.errors import refusal
+from sweeplab.kernels.base import Hypotheses, Kernel, Modes
+from sweeplab.numeric import Array
+from sweeplab.parts import setting
+from sweeplab.settings import Number
+
+MIXTURE_TOLERANCE = 1e-11
+
+
+@dataclass(frozen=True)
+class Exponential(Kernel):
+    """ρ(a) = ε e^(−εa), for ε > 0. A large ε is a short memory."""
+
+    kind = "exponential"
+
+    epsilon: float = setting(
+        Number(
+            "Memory decay ε",
+            "The larger it is, the sooner the past is forgotten.",
+            above=0,
+            slider=(0.01, 1000),
+            logarithmic=True,
+        ),
+        0.75,
+    )
+
+    def density(self, ages: ArrayLike) -> Array:
+        return self.epsilon * self.tail(ages)
+
+    def tail(self, ages: ArrayLike) -> Array:
+        return np.exp(-self.epsilon * np.asarray(ages))
+
+    @property
+    def moments(self) -> tuple[float, float, float]:
+        return 1.0, 1 / self.epsilon, 2 / self.epsilon**2
+
+    @property
+    def hypotheses(self) -> Hypotheses:
+        return Hypotheses()
+
+    def modes(self, h: float) -> Modes:
+        return Modes(np.array([1.0]), np.array([self.epsilon]))
+
+
+@dataclass(frozen=True)
+class Algebraic(Kernel):
+    """ρ(a) ∝ (1 + a/τ)^(−α), for 1 < α ≤ 100. The paper's hypotheses need α > 3."""
+
+    kind = "algebraic"
+
+    alpha: float = setting(
+        Number(
+            "Tail exponent α",
+            "The smaller it is, the more the distant past counts.",
+            above=1,
+            at_most=100,
+            slider=(1.1, 20),
+            logarithmic=True,
+            example=4,
+        )
+    )
+    tau: float = setting(
+        Number(
+            "Time scale τ",
+            "The age at which the power law sets in.",
+            above=0,
+            slider=(0.05, 20),
+            logarithmic=True,
+        ),
+        1.0,
+    )
+
+    def density(self, ages: ArrayLike) -> Array:
+        return (self.alpha - 1) * self.tail(ages) / (self.tau + np.asarray(ages))
+
+    def tail(self, ages: ArrayLike) -> Array:
+        return np.exp((1 - self.alpha) * np.log1p(np.asarray(ages) / self.tau))
+
+    @property
+    def moments(self) -> tuple[float, float, float]:
+        mean = self.tau / (self.alpha - 2) if self.alpha > 2 else math.inf
+        return 1.0, mean, 2 * self.tau * mean / (self.alpha - 3) if self.alpha > 3 else math.inf
+
+    @property
+    def hypotheses(self) -> Hypotheses:
+        return Hypotheses(finite_second_moment=self.alpha > 3)
+
+    def modes(self, h: float) -> Modes:
+        return _mixture(self, h)
+
+
+@lru_cache(maxsize=128)
+def _mixture(kernel: Algebraic, h: float) -> Modes:
+    """The trapezoid rule in s on (1 + a)^(−β) = Γ(β)⁻¹ ∫ exp(βs − eˢ) exp(−a eˢ) ds."""
+    beta, step = kernel.alpha - 1, h / kernel.tau
+    spacing = 0.27 / math.sqrt(1 + beta / 6)
+    # Rates below 1e-25/h do not decay within any run, so the slowest mode stands for them all.
+    slowest = math.log(1e-25 / max(step, 1))
+    s = np.arange(math.log(beta + 10 * math.sqrt(beta) + 40), slowest, -spacing)
+    shares = spacing * np.exp(beta * s - np.exp(s) - math.lgamma(beta))
+    shares[-1] /= -math.expm1(-beta * spacing)
+    # A mode may matter to the whole mass, or only to the mass older than one step.
+    older = shares * np.exp(-np.exp(s) * step)
+    kept = (shares > 1e-14) | (older > 1e-14 * older.sum())
+    modes = Modes(shares[kept] / shares[kept].sum(), np.exp(s[kept]) / kernel.tau)
+
+    ages = np.append(0, h * np.geomspace(1, 1e12, 240))
+    error = np.abs(np.exp(-np.outer(ages, modes.rates)) @ modes.shares - kernel.tail(ages))
+    if not (error[0] < MIXTURE_TOLERANCE and error[1:].max() < MIXTURE_TOLERANCE * kernel.tail(h)):
+        rule = f"is too small for h = {h:g} and α = {kernel.alpha:g}: raise it, or lower h"
+        raise refusal(kernel.key("tau"), kernel.tau, rule)
+    return modes

@@ -1,0 +1,27 @@
+"""The particle's memory: a kernel's weighted average, kept up to date step by step."""
+
+from sweeplab.kernels import Kernel
+from sweeplab.memory.base import NOTICEABLE_MASS, Memory, Past, RestingPast, Spread
+from sweeplab.memory.history import HistoryMemory, check_step, window_for
+from sweeplab.memory.modes import ModeMemory
+from sweeplab.scenario import Scenario
+
+__all__ = ["NOTICEABLE_MASS", "Memory", "Past", "RestingPast", "Spread", "memory_for", "memory_of"]
+
+
+def memory_for(kernel: Kernel, h: float, scheme: str, past: Past, steps: int | None) -> Memory:
+    """The cheapest exact memory for a run of `steps`, or for an endless one."""
+    trapezoidal = scheme == "trapezoidal"
+    if (modes := kernel.modes(h)) is not None:
+        return ModeMemory(kernel, modes, h, trapezoidal, past)
+    if not trapezoidal:
+        check_step(kernel, h)
+    return HistoryMemory(kernel, h, trapezoidal, past, window_for(kernel, h, steps))
+
+
+def memory_of(scenario: Scenario, past: Past | None = None) -> Memory:
+    """A scenario's memory at its first step, with its own past unless another is given."""
+    steps = None if scenario.endless else scenario.steps + 1
+    return memory_for(
+        scenario.kernel, scenario.h, scenario.scheme, past or scenario.past_path, steps
+    )

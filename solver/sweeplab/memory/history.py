@@ -1,0 +1,128 @@
+"""Memory as the history itself, for kernels that are no mixture of exponentials."""
+
+import numpy as np
+
+from sweeplab.errors import refusal
+from sweeplab.kernels import Kernel
+from sweeplab.kernels.quadrature import gauss_panels
+from sweeplab.loop import Recall
+from sweeplab.memory.base import NOTICEABLE_MASS, Past, past_steps
+from sweeplab.memory.convolution import BLOCK, Convolution, correlated
+from sweeplab.numeric import Array, dots
+
+LONGEST_ENDLESS_WINDOW = 2**20
+LEAST_FREE_MASS = 1e-8
+
+
+def window_for(kernel: Kernel, h: float, steps: int | None) -> int:
+    """How many steps of history to keep for a run of `steps`, or for an endless one."""
+    if steps is not None:
+        reach = kernel.reach(h, 1e-17, steps)
+    else:
+        reach = kernel.reach(h, 1e-13, max(kernel.reach(h, 1e-10, LONGEST_ENDLESS_WINDOW), 2**14))
+        if (neglected := float(kernel.tail(reach * h))) > NOTICEABLE_MASS:
+            rule = (
+                f"an endless run keeps {reach:,} steps of a formula kernel's history, but this "
+                f"kernel has mass {neglected:.2g} at older ages. Use a larger h, a kernel that "
+                "decays faster, or the algebraic kernel, which needs no history"
+            )
+            raise refusal("time.endless", True, rule)
+    return max(BLOCK, 1 << reach.bit_length())
+
+
+class HistoryMemory:
+    def __init__(
+        self, kernel: Kernel, h: float, trapezoidal: bool, past: Past, window: int
+    ) -> None:
+        self.notices: list[str] = []
+        self._kernel, self._h, self._past, self._window = kernel, h, past, window
+        self._reach = 0 if past.constant is not None else past_steps(kernel, h, self.notices)
+        tails = self._tails()
+        self._half_step: Array | None = None
+        if trapezoidal:
+            older = np.append(1, kernel.mean_tails(h, 2 * window))
+            inherited = self._integrated_past(tails)
+            inherited[0] *= older[1]
+            # X⁰ lies at the end of the history, so it has less than a full step's weight.
+            self._half_step = (older[1 : window + 1] - tails[:window]) / older[1]
+        else:
+            older, inherited = tails, _summed_past(tails, self._samples(), window)
+        self._free = float(older[1])
+        self._own = 1 - self._free if trapezoidal else 0.0
+        self._sum = Convolution(-np.diff(older) / self._free, inherited / self._free)
+
+    def recall(self, wanted: int) -> tuple[int, Recall]:
+        if self._half_step is not None:
+            return self._sum.recall(1)
+        count, recall = self._sum.recall(wanted)
+        return count, recall._replace(free=self._free, own=self._own)
+
+    def commit(self, position: Array) -> None:
+        if self._half_step is not None:
+            self._sum.add(np.outer(self._half_step, position[0]))
+            self._half_step = None
+        self._sum.commit(position)
+
+    def spread(self) -> "HistorySpread":
+        return HistorySpread(self._tails(), self._samples(), self._window)
+
+    def _tails(self) -> Array:
+        return self._kernel.tail(self._h * np.arange(2 * self._window + self._reach + 4))
+
+    def _samples(self) -> Array:
+        """X⁻¹, X⁻², …"""
+        return self._past(-self._h * np.arange(1, self._reach + 2))
+
+    def _integrated_past(self, tails: Array) -> Array:
+        """∫ ρ(nh + a) X_p(−a) da for each n, by a Gauss rule scaled to each step's exact mass."""
+        window, reach = self._window, self._reach
+        oldest = self._past(np.array([-self._h * reach]))
+        inherited = tails[reach : reach + window, None] * oldest
+        if reach:
+            ages, weights = gauss_panels(self._h * np.arange(window + reach + 1), 4)
+            weights = weights * (self._kernel.density(ages) + 1e-300)
+            weights *= -np.diff(tails)[: len(ages), None] / weights.sum(axis=1, keepdims=True)
+            for node in range(4):
+                inherited += correlated(weights[:, node], self._past(-ages[:reach, node]), window)
+        return inherited
+
+
+def check_step(kernel: Kernel, h: float) -> None:
+    """The rectangular scheme divides by the mass older than h, which a table must resolve."""
+    if kernel.tail(h) < LEAST_FREE_MASS:
+        rule = "the kernel has next to no mass older than one step: lower h"
+        raise refusal("time.h", h, rule + ', or use the scheme "trapezoidal"')
+
+
+def _summed_past(older: Array, samples: Array, count: int) -> Array:
+    """What the past gives to each of the first steps, where older[j] is the weight of lags ≥ j."""
+    inherited = older[len(samples) : len(samples) + count, None] * samples[-1]
+    if len(samples) > 1:
+        inherited += correlated(-np.diff(older[1:]), samples[:-1], count)
+    return inherited
+
+
+class HistorySpread:
+    """Σ c_j |X − Xⁿ⁻ʲ|² from the weighted sums of X and |X|², with X⁻¹ as the origin."""
+
+    def __init__(self, tails: Array, samples: Array, window: int) -> None:
+        self._origin = samples[0]
+        self._sums = [
+            (
+                older[1],
+                Convolution(-np.diff(older), _summed_past(older, self._lift(samples), window)),
+            )
+            for older in (tails, -np.diff(tails))
+        ]
+
+    def _lift(self, position: Array) -> Array:
+        offsets = position - self._origin
+        return np.column_stack([offsets, dots(offsets, offsets)])
+
+    def measure(self, position: Array) -> tuple[Array, Array]:
+        lifted = self._lift(position)
+        halves = []
+        for mass, convolution in self._sums:
+            sums = convolution.feed(lifted)
+            halves.append((mass * lifted[:, -1] + sums[:, -1]) / 2 - dots(lifted[:, :-1], sums))
+        return halves[0].clip(0), halves[1]

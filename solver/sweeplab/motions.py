@@ -1,0 +1,177 @@
+"""Where the set is at time t: C(t) = centre(t) + scale(t) · Rot(angle(t)) · shape."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sweeplab.errors import refusal
+from sweeplab.formula import Source
+from sweeplab.numeric import Array, compiled_allocating
+from sweeplab.parts import FormulaPart, Part, setting
+from sweeplab.paths import NotFinite, Path, dimension_of, finite
+from sweeplab.settings import Expression, Number, Numbers, PerAxis, is_list
+
+
+class Poses(NamedTuple):
+    """The set's place at several times, with one row each."""
+
+    centre: Array
+    angle: Array
+    scale: Array
+
+    @classmethod
+    def unturned(cls, centre: Array) -> "Poses":
+        return cls(centre, np.zeros(len(centre)), np.ones(len(centre)))
+
+    def at(self, rows: Any) -> "Poses":
+        return Poses(self.centre[rows], self.angle[rows], self.scale[rows])
+
+    def to_world(self, points: Array) -> Array:
+        """Planar points of the set's own frame, (k, 2) or (poses, k, 2), in each pose."""
+        return self.centre[:, None] + self.scale[:, None, None] * turned(
+            points, self.angle[:, None]
+        )
+
+    def to_body(self, points: Array) -> Array:
+        """The inverse of `to_world`."""
+        return (
+            turned(points - self.centre[:, None], -self.angle[:, None]) / self.scale[:, None, None]
+        )
+
+
+def turned(points: Array, angle: Array) -> Array:
+    cos, sin, x, y = np.cos(angle), np.sin(angle), points[..., 0], points[..., 1]
+    return np.stack([cos * x - sin * y, sin * x + cos * y], axis=-1)
+
+
+@dataclass(frozen=True)
+class Motion(Part):
+    section = "motion"
+
+    @property
+    def dimension(self) -> int:
+        return 2
+
+    def poses(self, t: Array) -> Poses:
+        raise NotImplementedError
+
+
+@compiled_allocating
+def _lissajous(t: Array, waves: Array, spin: float) -> tuple[Array, Array, Array]:
+    centre = np.empty((len(t), waves.shape[1]))
+    for n in range(len(t)):
+        for axis in range(waves.shape[1]):
+            centre[n, axis] = waves[0, axis] * math.sin(waves[1, axis] * t[n] + waves[2, axis])
+    return centre, spin * t, np.ones(len(t))
+
+
+@dataclass(frozen=True)
+class Lissajous(Motion):
+    """centreᵢ(t) = amplitudeᵢ · sin(frequencyᵢ · t + phaseᵢ), and angle(t) = spin · t."""
+
+    kind = "lissajous"
+
+    amplitude: Sequence[float] = setting(
+        PerAxis("Amplitude A", "How far the centre swings.", each=Number(slider=(0, 5))), (2.0, 2.0)
+    )
+    frequency: Sequence[float] = setting(
+        PerAxis("Frequency ω", "How fast it swings.", each=Number(slider=(0, 6))), (1.0, 2.0)
+    )
+    phase: Sequence[float] = setting(
+        PerAxis("Phase φ", "Where in its swing it starts.", each=Number(slider=(-3.2, 3.2))),
+        (0.0, 0.0),
+    )
+    spin: float = setting(Number("Spin Ω", "How fast the set turns.", slider=(-10, 10)), 0.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        lists = {name: getattr(self, name) for name in ("amplitude", "frequency", "phase")}
+        axes = sorted(map(len, lists.values()))[1]
+        for name in (name for name in lists if len(lists[name]) != axes):
+            rule = "amplitude, frequency and phase must each have one number for each axis"
+            raise refusal(self.key(name), lists[name], rule)
+        if self.spin and axes != 2:
+            raise refusal(self.key("spin"), self.spin, "must be 0 outside the plane")
+
+    @property
+    def dimension(self) -> int:
+        return len(self.amplitude)
+
+    def poses(self, t: Array) -> Poses:
+        return Poses(
+            *_lissajous(t, np.array([self.amplitude, self.frequency, self.phase]), self.spin)
+        )
+
+
+@dataclass(frozen=True)
+class FormulaMotion(FormulaPart, Motion):
+    """A planar motion from numbers, formulas or functions of t. The scale must stay above 0."""
+
+    kind = "formula"
+
+    x: Source = setting(Expression("Centre x(t)", "Left and right.", example="2 cos(t)"))
+    y: Source = setting(Expression("Centre y(t)", "Up and down.", example="sin(3t)"))
+    angle: Source = setting(Expression("Angle θ(t)", "In radians, anticlockwise."), 0.0)
+    scale: Source = setting(Expression("Scale s(t)", "Grows or shrinks the set."), 1.0)
+
+    def poses(self, t: Array) -> Poses:
+        x, y, angle, scale = (finite(formula(t), t, formula) for formula in self.formulas.values())
+        if (scale <= 0).any():
+            row = int((scale <= 0).argmax())
+            fault = f"must stay above 0, but is {scale[row]:.3g} at t = {t[row]:.10g}"
+            raise NotFinite(f"{self.formulas['scale']} {fault}", t[row])
+        return Poses(np.column_stack([x, y]), angle, scale)
+
+
+@dataclass(frozen=True)
+class _NumbersOrOne(Numbers):
+    def check(self, key: str, value: Any) -> Any:
+        return super().check(key, value) if is_list(value) else self.each.check(key, value)
+
+
+@dataclass(frozen=True)
+class Samples(Motion):
+    """Poses at increasing times, joined by straight lines and held before and after."""
+
+    kind = "samples"
+
+    t: Sequence[float] = setting(Numbers("Times t", "In increasing order.", example=[0, 3, 6, 9]))
+    x: Sequence[float] = setting(Numbers("Centre x", "One a time.", example=[0, 2, 2, -1]))
+    y: Sequence[float] = setting(Numbers("Centre y", "One a time.", example=[0, 0, 2, 1]))
+    angle: Sequence[float] | float = setting(_NumbersOrOne("Angle θ", "One, or one a time."), 0.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("x", "y", "angle"):
+            if is_list(values := getattr(self, name)) and len(values) != len(self.t):
+                rule = f"must have {len(self.t)} numbers, one for each time, not {len(values)}"
+                raise refusal(self.key(name), values, rule)
+        for k in (np.flatnonzero(np.diff(self.t) <= 0) + 1).tolist():
+            rule = f"must be later than the time before it, {self.t[k - 1]:.12g}"
+            raise refusal(self.key(f"t[{k}]"), self.t[k], rule)
+
+    @cached_property
+    def _table(self) -> Array:
+        return np.array(np.broadcast_arrays(self.t, self.x, self.y, self.angle))
+
+    def poses(self, t: Array) -> Poses:
+        x, y, angle = (np.interp(t, self._table[0], values) for values in self._table[1:])
+        return Poses(np.column_stack([x, y]), angle, np.ones(len(t)))
+
+
+@dataclass(frozen=True)
+class Translation(Motion):
+    """A set that follows `centre`, a Python function of t, in any dimension."""
+
+    centre: Callable[[float], Any]
+
+    @cached_property
+    def dimension(self) -> int:
+        return dimension_of(self.centre)
+
+    def poses(self, t: Array) -> Poses:
+        return Poses.unturned(Path(self.section, self.centre, self.dimension, {})(t))

@@ -1,0 +1,61 @@
+"""What a user should know about a scenario that runs all the same."""
+
+import math
+
+from sweeplab.errors import quoted, refusal
+from sweeplab.memory import NOTICEABLE_MASS
+from sweeplab.scenario import Scenario
+
+INFLATING_WEIGHT = 0.1
+
+
+def notices_about(scenario: Scenario) -> list[str]:
+    notices = []
+    kernel = scenario.kernel
+    if faults := kernel.hypotheses.failures():
+        notices.append(
+            f"The kernel is outside the paper's hypotheses: {', and '.join(faults)}. "
+            "The scheme runs, but the paper's theorems do not cover it."
+        )
+    if kernel.mass_in_doubt > NOTICEABLE_MASS:
+        notices.append(
+            f"The kernel varies too fast to integrate exactly: a mass of about "
+            f"{kernel.mass_in_doubt:.2g} may be misplaced."
+        )
+    if not scenario.force_path.is_zero:
+        notices += _about_force(scenario)
+    return notices
+
+
+def _about_force(scenario: Scenario) -> list[str]:
+    notices = []
+    free = float(scenario.kernel.tail(scenario.h))
+    if scenario.scheme == "rectangular" and free < 1e-100:
+        rule = "the rectangular scheme divides the force by 1 − w₀, which vanishes at this step"
+        raise refusal("time.h", scenario.h, f'{rule}: lower h, or use the scheme "trapezoidal"')
+    if scenario.scheme == "rectangular" and 1 - free > INFLATING_WEIGHT:
+        notices.append(
+            f"The rectangular scheme inflates the force, because w₀ = {1 - free:.3g} is above "
+            f'{INFLATING_WEIGHT}. Use the scheme "trapezoidal", or a smaller h.'
+        )
+    if scenario.kernel.moments[1] == math.inf:
+        notices.append(
+            "The kernel's mean age is infinite, so the classical process feels no force."
+        )
+    return notices
+
+
+def about_failed_projection(scenario: Scenario, t: float) -> str:
+    shape = scenario.shape
+    causes = f"shape = {quoted(getattr(shape, 'g', getattr(shape, 'function', shape)))}"
+    if not scenario.force_path.is_zero:
+        causes += f" and force = {quoted(scenario.force)}"
+    return f"the projection, with {causes}, has no finite value at t = {t:.10g}"
+
+
+def about_unconverged(steps: list[int]) -> str:
+    listed = ", ".join(map(str, steps[:8])) + (", …" if len(steps) > 8 else "")
+    return (
+        f"Newton's projection did not converge at {len(steps):,} step(s): n = {listed}. "
+        'The method "bracket" is exact.'
+    )

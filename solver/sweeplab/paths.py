@@ -1,0 +1,95 @@
+"""Vectors that depend on time: the past, and the force."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from sweeplab.errors import InputError, quoted, refusal
+from sweeplab.formula import Formula, Source, call_at_each
+from sweeplab.numeric import Array
+from sweeplab.settings import Expression, is_list
+
+PathLike: TypeAlias = Sequence[Source] | Callable[[float], Any]
+"""One number, formula or function of t for each axis, or one function that gives the vector."""
+
+
+class NotFinite(InputError):
+    """A formula that has no finite value at `time`. In mid-run it becomes a `RunError`."""
+
+    def __init__(self, message: str, time: float = 0.0) -> None:
+        super().__init__(message, message.partition(" = ")[0])
+        self.time = time
+
+
+def finite(values: Array, t: Array, source: object) -> Array:
+    """`values`, which `source` gave at the times `t`, if all are finite."""
+    if not np.isfinite(values).all():
+        row = int(np.isfinite(values.reshape(len(t), -1)).all(axis=1).argmin())
+        raise NotFinite(f"{source} has no finite value at t = {t[row]:.10g}", t[row])
+    return values
+
+
+def axis_names(dimension: int) -> list[str]:
+    return list("xyz"[:dimension]) if dimension <= 3 else [f"x{k + 1}" for k in range(dimension)]
+
+
+def checked_path(key: str, path: Any) -> PathLike:
+    """A `PathLike` in its stored form. A lone number or formula is a path on the line."""
+    if callable(path):
+        return path
+    sources = path if is_list(path) else [path]
+    if len(sources) == 0:
+        raise refusal(key, path, "must have a number or a formula in t for each axis")
+    names = axis_names(len(sources))
+    return tuple(Expression().check(f"{key}.{n}", s) for n, s in zip(names, sources, strict=True))
+
+
+def dimension_of(path: PathLike) -> int:
+    return int(np.size(path(0.0))) if callable(path) else len(path)
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """A `PathLike` that is ready to evaluate."""
+
+    key: str
+    source: PathLike
+    dimension: int
+    parameters: Mapping[str, float]
+
+    @cached_property
+    def formulas(self) -> list[Formula]:
+        if callable(self.source):
+            return []
+        named = zip(axis_names(self.dimension), self.source, strict=True)
+        return [Formula(f"{self.key}.{n}", s, ("t",), self.parameters) for n, s in named]
+
+    def check(self) -> None:
+        """Raise `InputError` for an unknown name, or for a constant that has no finite value."""
+        if not callable(self.source) and any(isinstance(source, str) for source in self.source):
+            for formula in (formula for formula in self.formulas if formula.constant):
+                if not np.isfinite(formula(0.0)):
+                    raise refusal(formula.key, formula.source, "must have a finite value")
+
+    @cached_property
+    def constant(self) -> Array | None:
+        """The path's one value, if it never moves."""
+        if callable(self.source):
+            return None
+        if all(isinstance(source, float) for source in self.source):
+            return np.array(self.source, dtype=float)
+        return self(np.zeros(1))[0] if all(formula.constant for formula in self.formulas) else None
+
+    @cached_property
+    def is_zero(self) -> bool:
+        return self.constant is not None and not self.constant.any()
+
+    def __call__(self, t: Array) -> Array:
+        """One row for each time. Raises `NotFinite` where there is no value."""
+        if callable(self.source):
+            values = call_at_each(self.key, self.source, t[None], self.dimension)
+            return finite(values, t, f"{self.key} = {quoted(self.source)}")
+        return np.column_stack([finite(formula(t), t, formula) for formula in self.formulas])

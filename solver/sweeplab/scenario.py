@@ -1,0 +1,156 @@
+"""One frozen description of a run."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+from sweeplab.errors import InputError, refusal
+from sweeplab.formula import is_parameter_name
+from sweeplab.kernels import Exponential, FormulaKernel, Kernel
+from sweeplab.motions import Lissajous, Motion, Translation
+from sweeplab.parts import Part, setting, settings_of
+from sweeplab.paths import Path, PathLike, checked_path, dimension_of
+from sweeplab.settings import Choice, Flag, Number, Text
+from sweeplab.shapes import Disk, ProjectedShape, Shape
+
+MOST_STEPS = 100_000_000
+SCHEMES = ("rectangular", "trapezoidal")
+PART_TYPES: dict[str, tuple[type[Part], Callable[[Any], Part]]] = {
+    "shape": (Shape, ProjectedShape),
+    "motion": (Motion, Translation),
+    "kernel": (Kernel, FormulaKernel),
+}
+
+
+class Parameters(Mapping[str, float]):
+    """Named numbers for formulas. Unlike a dict it cannot change, and can be hashed."""
+
+    def __init__(self, values: Any) -> None:
+        if not isinstance(values, Mapping):
+            raise refusal("parameters", values, "must be a table of names and numbers")
+        for name in (name for name in values if not is_parameter_name(name)):
+            rule = "a name must be letters, digits and _, and not a function, a constant, x, y or t"
+            raise refusal(f"parameters.{str(name)[:40]}", values[name], rule)
+        self._values = {k: Number().check(f"parameters.{k}", v) for k, v in values.items()}
+
+    def __getitem__(self, name: str) -> float:
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._values.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._values)
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """Everything that decides a run. The defaults are the paper's disk.
+
+    `shape`, `motion` and `kernel` may be plain functions: a projection in the set's own frame, the
+    centre at time t, and the density at age a. `past` and `force` take a number, a formula in t or
+    a function for each axis, or one function that returns the vector. Both default to zero.
+    """
+
+    shape: Shape = dataclasses.field(default_factory=Disk)
+    motion: Motion = dataclasses.field(default_factory=Lissajous)
+    kernel: Kernel = dataclasses.field(default_factory=Exponential)
+    T: float = setting(
+        Number("Duration T", "When the run ends.", above=0, slider=(1, 60)),
+        9.0,
+    )
+    h: float = setting(
+        Number(
+            "Time step h",
+            "Make it small: the red arrow does not shrink.",
+            above=0,
+            slider=(1e-4, 1),
+            logarithmic=True,
+        ),
+        0.005,
+    )
+    scheme: str = setting(
+        Choice("Scheme", "The paper's, or one of second order.", options=SCHEMES), SCHEMES[0]
+    )
+    endless: bool = setting(Flag("Endless", "Carry on beyond T."), False)
+    past: PathLike = ()
+    force: PathLike = ()
+    parameters: Mapping[str, float] = dataclasses.field(default_factory=dict)
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        def store(name: str, value: Any) -> None:
+            object.__setattr__(self, name, value)
+
+        for name, kind in settings_of(Scenario).items():
+            store(name, kind.check(f"time.{name}", getattr(self, name)))
+        if self.T / self.h > MOST_STEPS + 0.5:
+            raise too_many_steps(self, MOST_STEPS, "a run")
+        store("name", Text().check("name", self.name))
+        store("parameters", Parameters(self.parameters))
+        for name in PART_TYPES:
+            store(name, _as_part(name, getattr(self, name)).bound(self.parameters))
+        for name in ("past", "force"):
+            path = getattr(self, name)
+            unset = path is None or (isinstance(path, tuple) and not path)
+            store(name, (0.0,) * self.dimension if unset else checked_path(name, path))
+        self._check_dimensions()
+        for path in (self.past_path, self.force_path):
+            path.check()
+
+    def _check_dimensions(self) -> None:
+        found = {"past": dimension_of(self.past), "force": dimension_of(self.force)}
+        for name, dimension in {"shape": self.shape.dimension, **found}.items():
+            if dimension not in (None, self.dimension):
+                rule = f"has dimension {dimension}, but the motion has dimension {self.dimension}"
+                raise refusal(name, getattr(self, name), rule)
+
+    @property
+    def dimension(self) -> int:
+        return self.motion.dimension
+
+    @property
+    def steps(self) -> int:
+        """N = ⌊T/h⌋, guarded against rounding. A run has the steps n = 0..N."""
+        return whole_steps(self.T, self.h)
+
+    @cached_property
+    def past_path(self) -> Path:
+        return Path("past", self.past, self.dimension, self.parameters)
+
+    @cached_property
+    def force_path(self) -> Path:
+        return Path("force", self.force, self.dimension, self.parameters)
+
+    def replace(self, **changes: Any) -> "Scenario":
+        """A copy with some fields changed."""
+        return dataclasses.replace(self, **changes)
+
+
+def whole_steps(duration: float, h: float) -> int:
+    return math.floor(duration / h * (1 + 1e-13))
+
+
+def too_many_steps(scenario: Scenario, most: int, who: str) -> InputError:
+    rule = f"with T = {scenario.T:g} that is {scenario.T / scenario.h:,.0f} steps"
+    return refusal(
+        "time.h", scenario.h, f"{rule}, and {who} takes at most {most:,}: raise h or lower T"
+    )
+
+
+def _as_part(name: str, value: Any) -> Part:
+    base, from_function = PART_TYPES[name]
+    if isinstance(value, base):
+        return value
+    if callable(value) and not isinstance(value, type):
+        return from_function(value)
+    kinds = ", ".join(f"{cls.__name__}(…)" for cls in Part.kinds[name].values())
+    raise refusal(name, value, f"must be a function or one of {kinds}")

@@ -1,0 +1,165 @@
+"""The kinds of value that a setting can hold.
+
+One object says what a setting accepts, how to name it and where its slider runs, so that files,
+links, Python and the page all check input with the same code.
+"""
+
+import math
+import numbers
+import re
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from sweeplab.errors import not_among, refusal
+from sweeplab.formula import Source, parsed_or_refused
+
+# Beyond these, squares of squares overflow.
+LARGEST, SMALLEST = 1e30, 1e-30
+NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+DECIMAL_COMMA = re.compile(r"\s*[-+−]?[0-9]+,[0-9]+\s*")
+
+
+def as_number(value: object) -> float:
+    """`value` as a float, quoted or not. NaN where it is no number."""
+    if isinstance(value, str):
+        text = value.strip().replace("−", "-")
+        return float(text) if len(text) < 400 and NUMBER.fullmatch(text) else math.nan
+    if isinstance(value, bool) or not isinstance(value, float | numbers.Real):
+        return math.nan
+    try:
+        return float(value) + 0.0
+    except OverflowError:
+        return math.inf
+
+
+def is_list(value: object) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`example` is the page's starting value where the setting has no default."""
+
+    label: str = ""
+    help: str = ""
+    _: KW_ONLY
+    example: Any = None
+
+    def check(self, key: str, value: Any) -> Any:
+        """`value` in its stored form. Raises `InputError` where it is not allowed."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Number(Setting):
+    """`slider` is only the range that the page offers; `above` and `at_most` are the rule."""
+
+    above: float = -math.inf
+    at_most: float = LARGEST
+    slider: tuple[float, float] = (-5, 5)
+    logarithmic: bool = False
+
+    def check(self, key: str, value: Any) -> float:
+        number = as_number(value)
+        if isinstance(value, str) and DECIMAL_COMMA.fullmatch(value):
+            raise refusal(key, value, "this has a decimal comma: write a point")
+        if not (math.isfinite(number) and number > self.above):
+            bound = f" above {self.above:g}" if math.isfinite(self.above) else ""
+            raise refusal(key, value, f"must be a finite number{bound}")
+        least = SMALLEST if self.above == 0 else max(self.above, -LARGEST)
+        if not least <= number <= self.at_most:
+            raise refusal(key, value, f"must lie between {least:g} and {self.at_most:g}")
+        return number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Whole(Setting):
+    at_least: int = 0
+    at_most: int = 2**32 - 1
+    slider: tuple[float, float] = (0, 100)
+    logarithmic: bool = False
+
+    def check(self, key: str, value: Any) -> int:
+        number = as_number(value)
+        if not (number.is_integer() and self.at_least <= number <= self.at_most):
+            rule = f"must be a whole number from {self.at_least} to {self.at_most}"
+            raise refusal(key, value, rule)
+        return int(number)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Numbers(Setting):
+    """A list of numbers, each checked by `each`."""
+
+    each: Number = Number()
+
+    def check(self, key: str, value: Any) -> tuple[float, ...]:
+        if not is_list(value) or len(value) == 0:
+            raise refusal(key, value, "must be a list of numbers, such as [1, 2]")
+        return tuple(self.each.check(f"{key}[{k}]", item) for k, item in enumerate(value))
+
+
+@dataclass(frozen=True, kw_only=True)
+class PerAxis(Numbers):
+    """One number for each axis. The page gives each a slider."""
+
+
+@dataclass(frozen=True)
+class Points(Setting):
+    def check(self, key: str, value: Any) -> tuple[tuple[float, ...], ...]:
+        if not is_list(value) or not all(is_list(point) and len(point) == 2 for point in value):
+            raise refusal(key, value, "must be a list of points, such as [[0, 0], [1, 0], [0, 1]]")
+        return tuple(Numbers().check(f"{key}[{k}]", point) for k, point in enumerate(value))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Expression(Setting):
+    """A formula of `variables`, a number or a Python function. A number may have a `slider`."""
+
+    variables: tuple[str, ...] = ("t",)
+    slider: tuple[float, float] | None = None
+
+    def check(self, key: str, value: Any) -> Source:
+        if callable(value):
+            return value
+        if isinstance(value, str) and math.isnan(as_number(value)):
+            parsed_or_refused(key, value, self.variables)
+            return value
+        if not math.isfinite(as_number(value)):
+            rule = f"must be a finite number or a formula in {' and '.join(self.variables)}"
+            raise refusal(key, value, rule)
+        return Number().check(key, value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice(Setting):
+    options: Sequence[str]
+
+    def check(self, key: str, value: Any) -> str:
+        for option in self.options:
+            if isinstance(value, str) and value.strip().lower() == option.lower():
+                return option
+        raise not_among(key, value, self.options)
+
+
+@dataclass(frozen=True)
+class Flag(Setting):
+    def check(self, key: str, value: Any) -> bool:
+        word = str(value).strip().lower() if isinstance(value, bool | np.bool_ | str) else ""
+        if word not in ("true", "false"):
+            raise refusal(key, value, "must be true or false")
+        return word == "true"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Text(Setting):
+    longest: int = 200
+
+    def check(self, key: str, value: Any) -> str:
+        one_line = isinstance(value, str) and not re.search("[\0-\b\n-\x1f\ud800-\udfff]", value)
+        if not one_line or len(value) > self.longest:
+            raise refusal(key, value, f"must be one line of at most {self.longest} characters")
+        return value

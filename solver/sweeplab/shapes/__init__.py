@@ -1,0 +1,25 @@
+"""Convex sets: their projections and outlines."""
+
+from sweeplab.shapes.base import Shape
+from sweeplab.shapes.rounded import Ball, Disk, Ellipse, Stadium
+
+# isort: split
+# The page lists the shapes in the order in which they are defined.
+from sweeplab.shapes.polygons import Box, Diamond, Polygon, Rectangle
+
+# isort: split
+from sweeplab.shapes.custom import FormulaShape, ProjectedShape
+
+__all__ = [
+    "Ball",
+    "Box",
+    "Diamond",
+    "Disk",
+    "Ellipse",
+    "FormulaShape",
+    "Polygon",
+    "ProjectedShape",
+    "Rectangle",
+    "Shape",
+    "Stadium",
+]

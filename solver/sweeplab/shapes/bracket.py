@@ -1,0 +1,132 @@
+"""Project onto {g ≥ 0} by bracketing, to rounding error and at corners too.
+
+From an interior point, the ray at angle θ meets the boundary at p(θ). The projection of x is
+where the part of x − p along the boundary changes sign, among the points that face x. Angles
+are taken in a frame in which the set is about as wide as it is long.
+
+The geometry holds that frame, then a table of boundary points at even angles, then g's program.
+"""
+
+import math
+
+import numpy as np
+
+from sweeplab.formula.machine import evaluate
+from sweeplab.numeric import Array, compiled, compiled_allocating
+from sweeplab.shapes.base import FAILED, INSIDE, MOVED
+
+RAYS = 256
+TURN = 2 * math.pi / RAYS
+FRAME = 6  # the interior point, then the matrix from the frame to the plane, by rows
+ENTRY = 5  # how far along the ray, the point, and the outward unit normal
+PROGRAM = FRAME + RAYS * ENTRY
+ENDLESS_RAY = 1e12
+
+Hit = tuple[float, float, float, float, float]
+
+
+@compiled
+def shoot(frame: Array, program: Array, angle: float, guess: float) -> Hit:
+    """Where the ray at `angle` leaves the set: Newton's method, kept within a bracket."""
+    cos, sin = math.cos(angle), math.sin(angle)
+    ux, uy = frame[2] * cos + frame[3] * sin, frame[4] * cos + frame[5] * sin
+    rounding = 2e-16 * (abs(frame[0] * ux) + abs(frame[1] * uy)) / (ux * ux + uy * uy)
+    inner, outer, reach, stride = 0.0, math.inf, guess, math.inf
+    nx = ny = normal_at = math.nan
+    for _ in range(300):
+        g, gx, gy = evaluate(program, frame[0] + reach * ux, frame[1] + reach * uy)
+        # Where g has no value the point is not in {g ≥ 0}, so NaN counts as outside.
+        inner, outer = (reach, outer) if g >= 0 else (inner, reach)
+        slope, step = gx * ux + gy * uy, math.nan
+        if -math.inf < slope < 0 and g == g:
+            nx, ny, normal_at, step = -gx, -gy, reach, -g / slope
+        if abs(step) <= 1e-15 * reach + rounding:
+            reach += step
+            break
+        if outer - inner <= 4e-16 * inner + rounding:
+            reach = inner
+            break
+        if inner > ENDLESS_RAY:
+            return math.inf, math.nan, math.nan, math.nan, math.nan
+        if not (inner < reach + step < min(outer, 4 * reach) and abs(step) < stride / 2):
+            step = min((inner + outer) / 2, 2 * reach) - reach
+        reach, stride = reach + step, abs(step)
+    if not abs(normal_at - reach) <= 1e-12 * reach + 4 * rounding:
+        # g is infinitely steep here, as sqrt(1 - x^2 - y^2) is, so take the normal just inside.
+        within = reach * (1 - 1e-12) - 4 * rounding
+        _, gx, gy = evaluate(program, frame[0] + within * ux, frame[1] + within * uy)
+        nx, ny = -gx, -gy
+    size = math.hypot(nx, ny)
+    return reach, frame[0] + reach * ux, frame[1] + reach * uy, nx / size, ny / size
+
+
+@compiled_allocating
+def shoot_around(frame: Array, program: Array) -> Array:
+    """The table of boundary points."""
+    table = np.empty((RAYS, ENTRY))
+    for ray in range(RAYS):
+        for column, value in enumerate(shoot(frame, program, ray * TURN, 1.0)):
+            table[ray, column] = value
+    return table
+
+
+@compiled
+def _pull(x: float, y: float, hit: Hit, direction: float) -> float:
+    """Positive until the projection is passed in `direction`. NaN on the far side of the set."""
+    _, px, py, nx, ny = hit
+    along = direction * ((y - py) * nx - (x - px) * ny)
+    facing = (x - px) * nx + (y - py) * ny >= 0
+    return along if facing or along < 0 else math.nan
+
+
+@compiled
+def _tabled(geometry: Array, ray: int) -> Hit:
+    at = FRAME + ray % RAYS * ENTRY
+    return geometry[at], geometry[at + 1], geometry[at + 2], geometry[at + 3], geometry[at + 4]
+
+
+@compiled
+def by_bracketing(geometry: Array, point: Array) -> int:
+    x, y, program = point[0], point[1], geometry[PROGRAM:]
+    if evaluate(program, x, y)[0] >= 0:
+        return INSIDE
+    dx, dy = x - geometry[0], y - geometry[1]
+    near = math.atan2(geometry[2] * dy - geometry[4] * dx, geometry[5] * dx - geometry[3] * dy)
+    if near != near:
+        return FAILED
+
+    # The ray through x gives a point that faces x. Walk the table from there to pass the root.
+    ray = math.floor(near / TURN)
+    hit = shoot(geometry, program, near, _tabled(geometry, ray)[0])
+    direction = 1.0 if (y - hit[2]) * hit[3] - (x - hit[1]) * hit[4] > 0 else -1.0
+    near_pull = _pull(x, y, hit, direction)
+    far, far_pull = near, near_pull
+    ray += direction > 0
+    for _ in range(RAYS):
+        if not far_pull > 0:
+            break
+        near, near_pull = far, far_pull
+        far, far_pull = ray * TURN, _pull(x, y, _tabled(geometry, ray), direction)
+        if far_pull >= 0:
+            hit = _tabled(geometry, ray)
+        ray += int(direction)
+
+    # The Illinois rule, with a bisection whenever three rounds fail to halve the bracket.
+    side, width = 0, math.inf
+    for round_ in range(240):
+        if abs(far - near) < 1e-15 or far_pull == 0:
+            break
+        share = near_pull / (near_pull - far_pull)
+        if round_ % 3 == 0:
+            share, width = (share if abs(far - near) < width / 2 else 0.5), abs(far - near)
+        angle = near + (far - near) * (share if 0 <= share <= 1 else 0.5)
+        hit = shoot(geometry, program, angle, hit[0])
+        pull = _pull(x, y, hit, direction)
+        if abs(pull) <= 4e-16 * (abs(dx) + abs(dy)):
+            break
+        if pull > 0:
+            near, near_pull, far_pull, side = angle, pull, far_pull / (1 + (side > 0)), 1
+        else:
+            far, far_pull, near_pull, side = angle, pull, near_pull / (1 + (side < 0)), -1
+    point[0], point[1] = hit[1], hit[2]
+    return MOVED if math.isfinite(hit[1] + hit[2]) else FAILED

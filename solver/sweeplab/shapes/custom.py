@@ -1,0 +1,105 @@
+"""Sets that the user defines: by a formula, or by a Python function that projects."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, Self
+
+import numpy as np
+
+from sweeplab.errors import quoted, refusal
+from sweeplab.numeric import Array, lengths
+from sweeplab.parts import FormulaPart, setting
+from sweeplab.settings import Choice, Expression
+from sweeplab.shapes import bracket
+from sweeplab.shapes.base import FAILED, INSIDE, MOVED, Projection, Shape, circle
+from sweeplab.shapes.newton import by_newton
+from sweeplab.shapes.survey import survey
+
+
+@dataclass(frozen=True)
+class FormulaShape(FormulaPart, Shape):
+    """{g(x, y) ≥ 0}, which must be convex and bounded.
+
+    ``bracket`` projects to rounding error. ``newton`` is the paper's algorithm.
+    """
+
+    kind = "formula"
+
+    g: str = setting(
+        Expression(
+            "Formula g(x, y)",
+            "The set is where g ≥ 0.",
+            variables=("x", "y"),
+            example="1 - (x/0.8)^4 - (y/0.5)^4",
+        )
+    )
+    method: str = setting(
+        Choice(
+            "Projection",
+            "Bracket is exact; Newton is the paper's algorithm.",
+            options=("bracket", "newton"),
+        ),
+        "bracket",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if callable(self.g):
+            raise refusal("shape.g", self.g, "must be a formula; pass a projection as the shape")
+
+    def bound(self, parameters: Mapping[str, float]) -> Self:
+        shape = super().bound(parameters)
+        _surveyed(shape)
+        return shape
+
+    @property
+    def projection(self) -> Projection:
+        return bracket.by_bracketing if self.method == "bracket" else by_newton
+
+    def geometry(self) -> Array:
+        return _surveyed(self)[0 if self.method == "bracket" else bracket.PROGRAM :].copy()
+
+    def outline(self) -> Array:
+        geometry = _surveyed(self)
+        table = geometry[bracket.FRAME : bracket.PROGRAM].reshape(bracket.RAYS, bracket.ENTRY)
+        points, normals = table[:, 1:3], table[:, 3:]
+        # Where the normal jumps there may be a corner, onto which far points project.
+        next_normals = np.roll(normals, -1, axis=0)
+        jumps = np.flatnonzero(lengths(next_normals - normals) > 0.1)
+        outwards = (normals + next_normals)[jumps]
+        outwards *= 1e3 * np.ptp(points, axis=0).max() / lengths(outwards)[:, None]
+        corners = replace(self, method="bracket").project(points[jumps] + outwards)
+        return np.insert(points, jumps + 1, corners, axis=0)
+
+
+@lru_cache(maxsize=128)
+def _surveyed(shape: FormulaShape) -> Array:
+    return survey(shape.formulas["g"])
+
+
+@dataclass(frozen=True)
+class ProjectedShape(Shape):
+    """The set onto which `function` projects a point, both in the set's own frame."""
+
+    function: Callable[[Array], Any]
+
+    @property
+    def dimension(self) -> None:
+        return None
+
+    def projection(self, geometry: Array, point: Array) -> int:
+        nearest = np.ravel(self.function(point.copy()))
+        if nearest.shape != point.shape or nearest.dtype.kind not in "fiu":
+            rule = f"must return {len(point)} number(s), not {quoted(nearest.tolist())}"
+            raise refusal("shape", self.function, rule)
+        if (nearest == point).all():
+            return INSIDE
+        point[:] = nearest
+        return MOVED if np.isfinite(point).all() else FAILED
+
+    def geometry(self) -> Array:
+        return np.empty(0)
+
+    def outline(self) -> Array:
+        return self.project(1e6 * circle())

@@ -1,0 +1,155 @@
+"""Boxes, rectangles, diamonds and convex polygons."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sweeplab.errors import refusal
+from sweeplab.numeric import Array, compiled, dots
+from sweeplab.parts import setting
+from sweeplab.settings import Number, PerAxis, Points
+from sweeplab.shapes.base import INSIDE, MOVED, Shape
+from sweeplab.shapes.rounded import size
+
+CORNERS = np.array([[1.0, 1], [-1, 1], [-1, -1], [1, -1]])
+
+
+@compiled
+def _onto_box(geometry: Array, point: Array) -> int:
+    status = INSIDE
+    for axis in range(len(point)):
+        if abs(point[axis]) > geometry[axis]:
+            point[axis] = math.copysign(geometry[axis], point[axis])
+            status = MOVED
+    return status
+
+
+@compiled
+def _onto_polygon(geometry: Array, point: Array) -> int:
+    """Find the edge or corner whose region holds the point, by signs alone.
+
+    Comparing distances to the edges instead would lose half the digits next to a corner.
+    """
+    x, y, count = point[0], point[1], len(geometry) // 2
+    outside, past_previous = False, False
+    for edge in range(count + 1):
+        start, end = 2 * (edge % count), 2 * ((edge + 1) % count)
+        ex, ey = geometry[end] - geometry[start], geometry[end + 1] - geometry[start + 1]
+        dx, dy = x - geometry[start], y - geometry[start + 1]
+        along = (dx * ex + dy * ey) / (ex * ex + ey * ey)
+        beyond = dx * ey - dy * ex > 0
+        at_corner = past_previous and along <= 0 and (beyond or outside)
+        if at_corner or (beyond and 0 <= along <= 1):
+            point[0] = geometry[start] + max(along, 0.0) * ex
+            point[1] = geometry[start + 1] + max(along, 0.0) * ey
+            return MOVED
+        outside, past_previous = beyond, along >= 1
+    return INSIDE
+
+
+@dataclass(frozen=True)
+class Box(Shape):
+    """|xᵢ| ≤ half_widths[i], in as many dimensions as there are half-widths."""
+
+    projection = staticmethod(_onto_box)
+
+    half_widths: Sequence[float] = setting(PerAxis(each=Number(above=0)))
+
+    @property
+    def dimension(self) -> int:
+        return len(self.half_widths)
+
+    def geometry(self) -> Array:
+        return np.array(self.half_widths)
+
+    def outline(self) -> Array:
+        return CORNERS * self.geometry()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rectangle(Shape):
+    """|x| ≤ R and |y| ≤ r."""
+
+    kind = "rectangle"
+    projection = staticmethod(_onto_box)
+
+    R: float = setting(size("Half-width R", "Along the set's own x-axis."), 0.5)
+    r: float = setting(size("Half-height r", "Along the set's own y-axis."))
+
+    def geometry(self) -> Array:
+        return np.array([self.R, self.r])
+
+    def outline(self) -> Array:
+        return CORNERS * self.geometry()
+
+
+@dataclass(frozen=True)
+class Diamond(Shape):
+    """|x| + |y| ≤ R."""
+
+    kind = "diamond"
+    projection = staticmethod(_onto_polygon)
+
+    R: float = setting(size("Reach R", "From the centre to each corner."), 0.5)
+
+    def geometry(self) -> Array:
+        return self.outline().ravel()
+
+    def outline(self) -> Array:
+        return self.R * np.array([[1.0, 0], [0, 1], [-1, 0], [0, -1]])
+
+
+@dataclass(frozen=True)
+class Polygon(Shape):
+    """A convex polygon, from its vertices in either direction."""
+
+    kind = "polygon"
+    projection = staticmethod(_onto_polygon)
+
+    vertices: Sequence[Sequence[float]] = setting(
+        Points(
+            "Vertices",
+            "The corners of a convex polygon, in order.",
+            example=[[0.8, 0], [-0.4, 0.6], [-0.4, -0.6]],
+        )
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if fault := self._fault():
+            rule = f"must be the corners of a convex polygon in order, but {fault}"
+            raise refusal(self.key("vertices"), self.vertices, rule)
+
+    def _fault(self) -> str:
+        if len(set(self.vertices)) < 3:
+            return "there are fewer than three"
+        corners = self.outline()
+        leaving = np.roll(corners, -1, axis=0) - corners
+        arriving = np.roll(leaving, 1, axis=0)
+        turns = np.arctan2(cross(arriving, leaving), dots(arriving, leaving))
+        if (np.abs(np.sin(turns)) < 1e-14).all():
+            return "they lie on one line"
+        dents = (turns < -1e-13) | (turns == np.pi)
+        if dents.any():
+            return "it is not convex at ({:g}, {:g})".format(*corners[dents.argmax()])
+        return "its edges cross" if turns.sum() > 3 * np.pi else ""
+
+    def geometry(self) -> Array:
+        return self.outline().ravel()
+
+    def outline(self) -> Array:
+        corners = np.array(self.vertices)
+        corners = corners[(corners != np.roll(corners, 1, axis=0)).any(axis=1)]
+        return corners if area(corners) >= 0 else corners[::-1].copy()
+
+
+def cross(first: Array, second: Array) -> Array:
+    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
+
+
+def area(corners: Array) -> float:
+    """The area within `corners`, negative where they run clockwise."""
+    local = corners - corners[0]
+    return float(cross(local, np.roll(local, -1, axis=0)).sum() / 2)

@@ -1,0 +1,111 @@
+"""Find the set {g ≥ 0}, and make sure that it is convex and bounded and has an interior.
+
+The checks sample g, so they can miss a dent or an island that falls between the samples.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from sweeplab.errors import InputError, refusal
+from sweeplab.formula import Formula
+from sweeplab.numeric import Array, dots, lengths
+from sweeplab.shapes.bracket import shoot_around
+from sweeplab.shapes.polygons import cross
+
+SEARCH_REACH = 4.0 ** np.arange(-2, 7)
+
+
+def survey(g: Formula) -> Array:
+    """The geometry for `by_bracketing`. Raises `InputError` with the reason for a bad set."""
+    probes = _probes()
+    values = np.nan_to_num(g(*probes.T), nan=-np.inf, posinf=np.inf, neginf=-np.inf)
+    frame = np.array([*_interior_point(g, probes, values), 1, 0, 0, 1])
+    for _ in range(16):
+        table = _boundary(g, frame)
+        if table[:, 0].max() < 4 and table[:, 0].min() > 0.7:
+            break
+        frame = _rounder_frame(g, frame, table[:, 1:3])
+    else:
+        raise _refused(g, "is not convex, or too thin to find its boundary")
+    _check_convex(g, table[:, 1:3], table[:, 3:], probes[values > 0])
+    return np.concatenate([frame, table.ravel(), g.program])
+
+
+def _refused(g: Formula, fault: str) -> InputError:
+    rule = f"the set where g ≥ 0 {fault}. It must be convex and bounded, as for 1 - x^2 - y^2."
+    return refusal(g.key, g.source, rule)
+
+
+@cache
+def _probes() -> Array:
+    side = np.linspace(-1, 1, 41)
+    square = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)
+    return np.vstack([reach * square for reach in SEARCH_REACH])
+
+
+def _interior_point(g: Formula, probes: Array, values: Array) -> Array:
+    if values.max() > 0:
+        return probes[values.argmax()]
+    from scipy.optimize import minimize
+
+    def deficit(point: Array) -> float:
+        return float(np.nan_to_num(-g(*point), nan=1e300, posinf=1e300, neginf=-1e300))
+
+    # A simplex can stall on a ridge of g, so it starts afresh, turned, from where it stopped.
+    best = probes[values.argmax()]
+    for attempt in range(6):
+        angles = attempt + np.array([0, 2.1, 4.2])
+        size = (1 + np.abs(best).max()) * 0.3 ** (attempt + 1)
+        simplex = best + size * np.column_stack([np.cos(angles), np.sin(angles)])
+        options = {"initial_simplex": simplex, "xatol": 1e-11, "fatol": np.inf, "maxfev": 400}
+        best = minimize(deficit, best, method="Nelder-Mead", options=options).x
+        if deficit(best) < 0:
+            return best
+    where = f"no point with g > 0 was found within {SEARCH_REACH[-1]:g} of the origin"
+    raise _refused(g, f"is empty or has no interior: {where}")
+
+
+def _boundary(g: Formula, frame: Array) -> Array:
+    table = shoot_around(frame, g.program.copy())
+    if not (np.abs(table[:, 1:3]) < 1e9).all():
+        comparison = any(sign in str(g.source) for sign in "<>≤≥") and "?" not in str(g.source)
+        hint = ' (a comparison is never negative: for "A <= B" write "B - A")' * comparison
+        raise _refused(g, f"is unbounded{hint}")
+    return table
+
+
+def _rounder_frame(g: Formula, frame: Array, points: Array) -> Array:
+    """A frame at the centroid of `points`, in which their polygon has unit covariance."""
+    matrix = frame[2:].reshape(2, 2)
+    first = np.linalg.solve(matrix, (points - frame[:2]).T).T
+    second = np.roll(first, -1, axis=0)
+    areas = np.abs(cross(first, second))
+    if not areas.sum() > 0:
+        raise _refused(g, "has no interior")
+    shares = areas / areas.sum()
+    centroid = shares @ (first + second) / 3
+    moment = sum((corner.T * shares) @ corner for corner in (first, second, first + second)) / 12
+    spreads, axes = np.linalg.eigh(moment - np.outer(centroid, centroid))
+    root = axes * np.sqrt(np.maximum(spreads, 1e-14 * spreads.max())) @ axes.T
+    centre = frame[:2] + matrix @ centroid
+    if not g(*centre) >= 0:
+        raise _refused(g, "is not convex near ({:.3g}, {:.3g})".format(*centre))
+    return np.concatenate([centre, (matrix @ root).ravel()])
+
+
+def _check_convex(g: Formula, points: Array, normals: Array, members: Array) -> None:
+    """No point of the set may lie beyond a tangent, and no point within it may be missing."""
+    if not np.isfinite(normals).all():
+        where = "({:.3g}, {:.3g})".format(*points[np.isnan(normals[:, 0]).argmax()])
+        raise _refused(g, f"has no normal at {where}, where g must pass through 0 smoothly")
+    centre = points.mean(axis=0)
+    slack = 1e-7 * lengths(points - centre).max()
+    members = np.vstack([points, members[:: len(members) // 2000 + 1]])
+    beyond = ((members - centre) @ normals.T - dots(points - centre, normals)).max(axis=0)
+    if beyond.max() > slack:
+        raise _refused(g, "is not convex near ({:.3g}, {:.3g})".format(*points[beyond.argmax()]))
+    within = (centre + np.linspace(0, 0.99, 24)[:, None, None] * (points - centre)).reshape(-1, 2)
+    holes = within[~(g(*within.T) >= 0)]
+    if len(holes):
+        raise _refused(g, "is not convex: it has a hole at ({:.3g}, {:.3g})".format(*holes[0]))

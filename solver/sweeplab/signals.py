@@ -1,0 +1,92 @@
+"""Quantities that follow a run without changing it. Each meter carries its state across chunks."""
+
+from collections.abc import Collection
+from typing import Protocol
+
+import numpy as np
+
+from sweeplab.loop import NO_FORCE, Recall, obstacle_of, sweep
+from sweeplab.memory import Memory, memory_of
+from sweeplab.numeric import Array, dots, lengths
+from sweeplab.scenario import Scenario
+from sweeplab.trajectory import Trajectory
+
+
+class Meter(Protocol):
+    def read(self, chunk: Trajectory) -> dict[str, Array]: ...
+
+
+class Classical:
+    """Xⁿ = P(Xⁿ⁻¹ + h f/μ₁): the same loop, with a memory of one step."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._last = scenario.past_path(np.zeros(1)).T.copy()
+
+    def read(self, chunk: Trajectory) -> dict[str, Array]:
+        scenario = chunk.scenario
+        force: Array = NO_FORCE
+        if not scenario.force_path.is_zero:
+            force = scenario.force_path(chunk.t) * (scenario.h / scenario.kernel.moments[1])
+        position = np.full_like(chunk.position, np.nan)
+        scratch = np.empty_like(position), np.empty(len(chunk), np.int8)
+        recall = Recall(self._last, np.ones(1), np.ones(1))
+        sweep(
+            obstacle_of(scenario.shape),
+            scenario.motion.poses(chunk.t),
+            force,
+            recall,
+            position,
+            *scratch,
+        )
+        return {"classical": position}
+
+
+class Energy:
+    def __init__(self, memory: Memory) -> None:
+        self._spread = memory.spread()
+
+    def read(self, chunk: Trajectory) -> dict[str, Array]:
+        return dict(
+            zip(("energy", "dissipation"), self._spread.measure(chunk.position), strict=True)
+        )
+
+
+class Multiplier:
+    """|Σ w_j (Xⁿ − Xⁿ⁻ʲ) − f|. The trapezoidal average already holds the share of Xⁿ."""
+
+    def read(self, chunk: Trajectory) -> dict[str, Array]:
+        scenario = chunk.scenario
+        free = scenario.kernel.tail(scenario.h) if scenario.scheme == "rectangular" else 1.0
+        pull = free * (chunk.position - chunk.average)
+        return {"multiplier": lengths(pull - scenario.force_path(chunk.t))}
+
+
+class Increments:
+    def __init__(self) -> None:
+        self._last: Array | None = None
+
+    def read(self, chunk: Trajectory) -> dict[str, Array]:
+        both = np.stack([chunk.position, chunk.average - chunk.position])
+        both = np.concatenate([both[:, :1] if self._last is None else self._last, both], axis=1)
+        self._last = both[:, -1:].copy() if both.size else None
+        step, change = np.diff(both, axis=1)
+        return {"speed": lengths(step) / chunk.scenario.h, "product": dots(change, step)}
+
+
+def meters_for(names: Collection[str], scenario: Scenario, memory: Memory) -> list[Meter]:
+    meters: list[Meter] = []
+    if "classical" in names:
+        meters.append(Classical(scenario))
+    if "energy" in names or "dissipation" in names:
+        meters.append(Energy(memory))
+    if "multiplier" in names:
+        meters.append(Multiplier())
+    if "speed" in names or "product" in names:
+        meters.append(Increments())
+    return meters
+
+
+def measured_afterwards(run: Trajectory, name: str) -> dict[str, Array]:
+    """A signal of a run that starts at step 0."""
+    (meter,) = meters_for([name], run.scenario, memory_of(run.scenario))
+    return meter.read(run)

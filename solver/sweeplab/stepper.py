@@ -1,0 +1,164 @@
+"""Run a scenario, at once or a chunk at a time."""
+
+import warnings
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sweeplab.errors import Notice, RunError, not_among
+from sweeplab.loop import NO_FORCE, obstacle_of, sweep
+from sweeplab.memory import RestingPast, memory_of
+from sweeplab.motions import Poses
+from sweeplab.notices import about_failed_projection, about_unconverged, notices_about
+from sweeplab.numeric import Array
+from sweeplab.paths import NotFinite
+from sweeplab.scenario import Scenario
+from sweeplab.settings import Whole
+from sweeplab.shapes.base import UNCONVERGED
+from sweeplab.signals import Energy, meters_for
+from sweeplab.trajectory import SIGNALS, Trajectory
+
+STRETCH = 8192  # steps whose poses are held at once: few enough to stay in the cache
+
+
+class Stepper:
+    """A run in progress. However its steps are chunked, they are the same bit for bit.
+
+    `signals` names what the chunks should carry besides positions and averages, out of
+    ``classical, energy, dissipation, multiplier, speed, product``.
+    """
+
+    def __init__(self, scenario: Scenario, signals: Collection[str] = ()) -> None:
+        for name in (name for name in signals if name not in SIGNALS):
+            raise not_among("signals", name, SIGNALS)
+        self.scenario = scenario
+        self.n = 0
+        """The next step to compute."""
+        self._origin = 0, 0.0  # a step and its time, from which later steps are h apart
+        self._notices = notices_about(scenario)
+        self._memory = memory_of(scenario)
+        self._meters = meters_for(signals, scenario, self._memory)
+        self._present: RestingPast | None = None
+        self._failure = ""
+
+    @property
+    def finished(self) -> bool:
+        return not self.scenario.endless and self.n > self.scenario.steps
+
+    @property
+    def notices(self) -> list[str]:
+        return self._notices + self._memory.notices
+
+    def time_of(self, n: int) -> float:
+        return self._origin[1] + (n - self._origin[0]) * self.scenario.h
+
+    def advance(self, steps: int) -> Trajectory:
+        """The next `steps` steps, or as many as remain before T.
+
+        Raises `RunError` if the run cannot go on. Its `partial` is this chunk up to that point.
+        """
+        steps = Whole(at_most=2**40).check("steps", steps)
+        scenario, first = self.scenario, self.n
+        if not scenario.endless:
+            steps = max(min(steps, scenario.steps + 1 - first), 0)
+        t = np.arange(first - self._origin[0], first - self._origin[0] + steps, dtype=float)
+        t *= scenario.h
+        t += self._origin[1]
+        position, average = (
+            np.empty((steps, scenario.dimension)),
+            np.empty((steps, scenario.dimension)),
+        )
+        status = np.zeros(steps, np.int8)
+        while self.n < first + steps and not self._failure:
+            rows = slice(self.n - first, self.n - first + STRETCH)
+            self._sweep(t[rows], position[rows], average[rows], status[rows])
+
+        done = self.n - first
+        unconverged = (first + np.flatnonzero(status == UNCONVERGED)).tolist()
+        notices = self.notices
+        if unconverged:
+            notices.append(about_unconverged(unconverged))
+        arrays = t[:done], position[:done], average[:done]
+        chunk = Trajectory(scenario, first, *arrays, tuple(notices), tuple(unconverged))
+        for meter in self._meters:
+            chunk.signals.update(meter.read(chunk))
+        if done and scenario.endless:
+            self._present = _present_state(chunk)
+        if done < steps:
+            raise RunError(self._failure, chunk)
+        return chunk
+
+    def _sweep(self, t: Array, position: Array, average: Array, status: NDArray[np.int8]) -> None:
+        """Take the steps at the times `t`, or record why not all of them can be taken."""
+        poses, force = self._surroundings(t)
+        obstacle, done = obstacle_of(self.scenario.shape), 0
+        while done < len(poses.angle):
+            count, recall = self._memory.recall(len(poses.angle) - done)
+            rows = slice(done, done + count)
+            outputs = position[rows], average[rows], status[rows]
+            taken = sweep(obstacle, poses.at(rows), force[rows], recall, *outputs)
+            done += taken
+            self.n += taken
+            if taken < count:
+                self._failure = about_failed_projection(self.scenario, t[done])
+                return
+            self._memory.commit(position[rows])
+
+    def _surroundings(self, t: Array) -> tuple[Poses, Array]:
+        """Poses and forces at the times `t`, up to the first time at which one has no value."""
+        force = self.scenario.force_path
+        try:
+            return self.scenario.motion.poses(t), NO_FORCE if force.is_zero else force(t)
+        except NotFinite as error:
+            self._failure = str(error)
+            return self._surroundings(t[t < error.time])
+
+    def carry_on(self, scenario: Scenario) -> None:
+        """Go on from the present state of an endless run, under another endless scenario.
+
+        With another kernel, step or scheme, the memory starts again from the present average.
+        For exponential kernels that loses nothing.
+        """
+        before = self.scenario
+        if not (before.endless and scenario.endless and before.dimension == scenario.dimension):
+            raise ValueError("both scenarios must be endless, and have the same dimension")
+        notices = notices_about(scenario)
+        if (before.kernel, before.h, before.scheme) != (
+            scenario.kernel,
+            scenario.h,
+            scenario.scheme,
+        ):
+            self._memory = memory_of(scenario, self._present)
+            self._meters = [Energy(self._memory) if type(m) is Energy else m for m in self._meters]
+        if before.h != scenario.h and self.n:
+            self._origin = self.n - 1, self.time_of(self.n - 1)
+        self.scenario, self._notices, self._failure = scenario, notices, ""
+
+
+def _present_state(chunk: Trajectory) -> RestingPast:
+    """A past with the mean and the variance that the next step would recall."""
+    scenario, offset = chunk.scenario, chunk.position[-1] - chunk.average[-1]
+    free = float(scenario.kernel.tail(scenario.h))
+    mean = chunk.average[-1] + (1 - free) * offset * (scenario.scheme == "rectangular")
+    if "energy" not in chunk.signals:
+        return RestingPast(mean)
+    return RestingPast(mean, max(2 * chunk.energy[-1] - free**2 * float(offset @ offset), 0.0))
+
+
+def solve(scenario: Scenario) -> Trajectory:
+    """`simulate`, with the notices left in the result for the caller to show."""
+    finite = replace(scenario, endless=False) if scenario.endless else scenario
+    return Stepper(finite).advance(scenario.steps + 1)
+
+
+def simulate(scenario: Scenario) -> Trajectory:
+    """The steps n = 0..N of a scenario. An endless one stops at T too.
+
+    Each of the result's `notices` is also issued as a `Notice` warning.
+    """
+    run = solve(scenario)
+    for notice in run.notices:
+        warnings.warn(notice, Notice, stacklevel=2)
+    return run

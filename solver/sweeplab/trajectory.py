@@ -1,0 +1,101 @@
+"""What a run returns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from sweeplab.numeric import Array, lengths
+from sweeplab.paths import axis_names
+from sweeplab.scenario import Scenario
+
+SIGNALS = ("classical", "energy", "dissipation", "multiplier", "speed", "product")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trajectory:
+    """Consecutive steps of a run, from step `first` on. Each array has one row a step.
+
+    `average` is X̄ⁿ without the force. `unconverged` lists the steps at which the paper's Newton
+    projection stopped short of its tolerance.
+
+    The signals (`classical`, `energy` and so on) cost nothing until they are read. A chunk of a
+    `Stepper` has those that the stepper was asked for.
+    """
+
+    scenario: Scenario
+    first: int
+    t: Array
+    position: Array
+    average: Array
+    notices: tuple[str, ...] = ()
+    unconverged: tuple[int, ...] = ()
+    signals: dict[str, Array] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.t)
+
+    def __repr__(self) -> str:
+        span = f", t = {self.t[0]:g} to {self.t[-1]:g}" if len(self) else ""
+        return f"<Trajectory of {len(self):,} steps{span}>"
+
+    @cached_property
+    def lag(self) -> Array:
+        """|Xⁿ − X̄ⁿ|."""
+        return lengths(self.position - self.average)
+
+    @property
+    def classical(self) -> Array:
+        """Moreau's process in the same moving set."""
+        return self._signal("classical")
+
+    @property
+    def energy(self) -> Array:
+        """Eₙ = ½ Σ w_j |Xⁿ − Xⁿ⁻ʲ|²."""
+        return self._signal("energy")
+
+    @property
+    def dissipation(self) -> Array:
+        """Dₙ = ½ Σ (w_j − w_{j+1}) |Xⁿ − Xⁿ⁻ʲ|²."""
+        return self._signal("dissipation")
+
+    @property
+    def multiplier(self) -> Array:
+        """The size of the contact force."""
+        return self._signal("multiplier")
+
+    @property
+    def speed(self) -> Array:
+        """|Xⁿ − Xⁿ⁻¹| / h, and 0 at n = 0."""
+        return self._signal("speed")
+
+    @property
+    def product(self) -> Array:
+        """⟨Pⁿ − Pⁿ⁻¹, Xⁿ − Xⁿ⁻¹⟩ with P = X̄ − X, and 0 at n = 0."""
+        return self._signal("product")
+
+    def _signal(self, name: str) -> Array:
+        if name not in self.signals:
+            if self.first:
+                raise AttributeError(f'ask for this first: Stepper(scenario, signals=["{name}"])')
+            from sweeplab.signals import measured_afterwards
+
+            self.signals.update(measured_afterwards(self, name))
+        return self.signals[name]
+
+    def table(self) -> dict[str, Array]:
+        """Every column by name, as `sweeplab run` writes them. `pandas.DataFrame` accepts it."""
+        vectors = {"": self.position, "_avg": self.average, "_classical": self.classical}
+        names = axis_names(self.scenario.dimension)
+        return {
+            "t": self.t,
+            **{n + end: rows[:, k] for end, rows in vectors.items() for k, n in enumerate(names)},
+            "lag": self.lag,
+            **{name: self._signal(name) for name in SIGNALS[1:]},
+        }
+
+
+def joined(pieces: Sequence[Mapping[str, Array]]) -> dict[str, Array]:
+    """Tables with the same columns, one after another."""
+    return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}

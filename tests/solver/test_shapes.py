@@ -1,0 +1,176 @@
+import re
+from decimal import Decimal, getcontext
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial import ConvexHull
+
+import sweeplab as sl
+from tests.support import close, quietly
+
+sizes = st.floats(-5, 0.5).map(lambda power: 10.0**power)
+points = st.tuples(st.floats(-4, 4), st.floats(-4, 4)).map(np.array)
+
+
+def hull(seed):
+    cloud = np.random.default_rng(seed).normal(size=(9, 2))
+    return sl.Polygon(cloud[ConvexHull(cloud).vertices][:: 1 if seed % 2 else -1])
+
+
+shapes = st.one_of(
+    st.builds(sl.Disk, sizes),
+    st.builds(sl.Diamond, sizes),
+    *(st.builds(shape, R=sizes, r=sizes) for shape in (sl.Stadium, sl.Ellipse, sl.Rectangle)),
+    st.integers(0, 999).map(hull),
+)
+
+
+def support(shape, u):
+    """The largest ⟨u, x⟩ over the set, in closed form."""
+    match shape:
+        case sl.Disk():
+            return shape.R * np.hypot(*u)
+        case sl.Diamond():
+            return shape.R * np.abs(u).max()
+        case sl.Stadium():
+            return shape.R / 2 * abs(u[0]) + shape.r * np.hypot(*u)
+        case sl.Ellipse():
+            return np.hypot(shape.R * u[0], shape.r * u[1])
+        case sl.Rectangle():
+            return shape.R * abs(u[0]) + shape.r * abs(u[1])
+    return (np.array(shape.vertices) @ u).max()
+
+
+@given(shapes, points, points)
+def test_projections_are_projections(shape, x, y):
+    p, q = shape.project([x, y])
+    directions = [x - p, *np.random.default_rng(0).normal(size=(50, 2))]
+    assert all(u @ p <= support(shape, u) + 1e-12 for u in directions), "feasible"
+    assert support(shape, x - p) <= (x - p) @ p + 1e-12, "variational inequality"
+    assert np.linalg.norm(p - q) <= np.linalg.norm(x - y) + 1e-12, "non-expansive"
+    close(shape.project(p), p, 1e-12)
+
+
+@given(sizes, sizes, st.floats(0, 7), st.floats(-12, 1))
+def test_ellipse_against_bisection_at_sixty_digits(a, b, angle, power):
+    getcontext().prec = 60
+    point = np.array([a * np.cos(angle), b * np.sin(angle)]) + 10**power * np.array(
+        [np.cos(angle), np.sin(angle)]
+    )
+    (x, y), (p, q), low, high = map(Decimal, point), map(Decimal, (a, b)), Decimal(0), Decimal(100)
+    for _ in range(180):
+        s = (low + high) / 2
+        outside = (p * x / (s + p * p)) ** 2 + (q * y / (s + q * q)) ** 2 > 1
+        low, high = (s, high) if outside else (low, s)
+    expected = float(p * p * x / (s + p * p)), float(q * q * y / (s + q * q))
+    close(sl.Ellipse(R=a, r=b).project(point), expected, 1e-12)
+
+
+def test_a_polygon_is_exact_beside_a_corner():
+    square = sl.Polygon([[0, 0], [0.5, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
+    close(
+        square.project([[1e-9, -3], [0.5, 0.5], [0.5, 3]]), [[1e-9, 0], [0.5, 0.5], [0.5, 1]], 1e-16
+    )
+
+
+TWINS = {
+    "1 - 4x^2 - 4y^2": sl.Disk(0.5),
+    "sqrt(1 - x^2 - y^2)": sl.Disk(1),
+    "exp(-x^2 - y^2) - exp(-1)": sl.Disk(1),
+    "0.3 - sqrt(max(abs(x) - 0.36, 0)^2 + y^2)": sl.Stadium(R=0.72, r=0.3),
+    "1 - sqrt((x/1.2)^2 + (y/0.6)^2)": sl.Ellipse(R=1.2, r=0.6),
+    "1 - (x/1.2)^2 - (y/0.01)^2": sl.Ellipse(R=1.2, r=0.01),
+    "1 - (x/0.00001)^2 - (y/2)^2": sl.Ellipse(R=1e-5, r=2),
+    "min(1.2 - abs(x), 0.6 - abs(y))": sl.Rectangle(R=1.2, r=0.6),
+    "min(2 - abs(x), 0.001 - abs(y))": sl.Rectangle(R=2, r=0.001),
+    "0.8 - |x| - |y|": sl.Diamond(0.8),
+    "min(x, y, 1 - x - 20y)": sl.Polygon([[0, 0], [1, 0], [0, 0.05]]),
+}
+
+
+@pytest.mark.parametrize("g", TWINS)
+@pytest.mark.parametrize(("centre", "angle"), [((0, 0), 0), ((5.3, -2.1), 0.6)])
+def test_formula_twins_anywhere(g, centre, angle):
+    cos, sin = float(np.cos(angle)), float(np.sin(angle))
+    if angle:
+        dx, dy = f"(x - {centre[0]})", f"(y - {centre[1]})"
+        own = {"x": f"({cos}*{dx} + {sin}*{dy})", "y": f"({cos}*{dy} - {sin}*{dx})"}
+        formula = re.sub("(?<![a-z])[xy]", lambda name: own[name[0]], g)
+    else:
+        formula = g
+    random, twin, turn = np.random.default_rng(1), TWINS[g], np.array([[cos, sin], [-sin, cos]])
+    far = random.uniform(-3, 3, (500, 2))
+    near = twin.project(far) + random.normal(size=(500, 2)) * 10 ** random.uniform(
+        -13, -1, (500, 1)
+    )
+    local = np.vstack([far, near, 100 * far, twin.outline(), [[3, 0], [0, -3]]])
+    close(
+        sl.FormulaShape(formula).project(local @ turn + centre),
+        twin.project(local) @ turn + centre,
+        1e-10,
+    )
+
+
+def test_a_formula_outline_has_its_corners():
+    outline = sl.FormulaShape("min(x, y, 1 - x - 3y)").outline()
+    for corner in ([0, 0], [1, 0], [0, 1 / 3]):
+        assert np.linalg.norm(outline - corner, axis=1).min() < 1e-10
+
+
+@pytest.mark.parametrize(
+    ("g", "reason"),
+    [
+        ("-1 - x^2", "empty"),
+        ("-x^2 - y^2", "no interior"),
+        ("sqrt(-1)", "empty"),
+        ("1", "unbounded"),
+        ("1 - x^2", "unbounded"),
+        ("1 - (x - 0.37y)^2", "unbounded"),
+        ("y - x^2", "unbounded"),
+        ("x^2 + y^2 - 1", "unbounded"),
+        ("x^2 + y^2 <= 1", "comparison"),
+        ("1 - sqrt(|x|) - sqrt(|y|)", "not convex|no normal"),
+        ("1 + 0.1cos(5 atan2(y, x)) - hypot(x, y)", "not convex"),
+        ("0.3 - abs(hypot(x, y) - 1)", "not convex"),
+        ("max(1 - (x-3)^2 - y^2, 1 - (x+3)^2 - y^2)", "not convex"),
+        ("min(1 - x^2 - y^2, (x - 0.5)^2 + y^2 - 0.01)", "not convex"),
+        ("x^2 + y^2 < 1 ? 1 : -1", "no normal"),
+    ],
+)
+def test_bad_sets_are_refused_with_the_reason(g, reason):
+    with pytest.raises(sl.InputError, match=f"shape.g = .*: the set where g ≥ 0 .*({reason})"):
+        sl.Scenario(shape=sl.FormulaShape(g))
+
+
+@pytest.mark.parametrize(
+    ("vertices", "reason"),
+    [
+        ([[0, 0], [1, 0]], "fewer than three"),
+        ([[0, 0], [1, 1], [2, 2]], "one line"),
+        ([[0, 0], [2, 0], [1, 0.5], [2, 2], [0, 2]], r"not convex at \(1, 0.5\)"),
+        ([[np.cos(0.8 * np.pi * k), np.sin(0.8 * np.pi * k)] for k in range(5)], "cross"),
+        ([[0, 0], [1, "x"], [0, 1]], "finite number"),
+    ],
+)
+def test_bad_polygons(vertices, reason):
+    with pytest.raises(sl.InputError, match=f"shape.vertices.*{reason}"):
+        sl.Polygon(vertices)
+
+
+def test_newton_is_right_wherever_it_claims_to_be():
+    base = sl.Scenario(h=0.02, motion=sl.Lissajous(spin=1))
+    run = quietly(base.replace(shape=sl.FormulaShape("1 - (x/1.2)^2 - (y/0.6)^2", "newton")))
+    poses = base.motion.poses(run.t)
+    exact = poses.to_world(sl.Ellipse(R=1.2, r=0.6).project(poses.to_body(run.average[:, None])))[
+        :, 0
+    ]
+    errors = np.linalg.norm(run.position - exact, axis=1)
+    assert np.delete(errors, run.unconverged).max() < 1e-7
+    assert 0 < len(run.unconverged) < len(run)
+    assert errors.max() < 0.05
+
+
+def test_a_box_clips_in_any_dimension():
+    close(sl.Box([1, 2, 3, 4]).project([5, -5, 0.5, -9]), [1, -2, 0.5, -4], 0)

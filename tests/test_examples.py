@@ -1,0 +1,18 @@
+import runpy
+
+import pytest
+
+from tests.support import ROOT
+
+LAST_LINES = {
+    "first_run": "largest lag = 2.0",
+    "play_operator": "ε = 100  distance to the classical play operator = 0.00",
+    "ball_in_3d": "final position = [",
+    "own_projection": "lag = 2.004",  # v h / (1 − q)
+}
+
+
+@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)
+def test_example(script, capsys):
+    runpy.run_path(script, run_name="__main__")
+    assert LAST_LINES[script.stem] in capsys.readouterr().out.splitlines()[-1]
