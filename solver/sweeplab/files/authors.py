@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from sweeplab.errors import InputError, refusal
-from sweeplab.files.document import Document, check_keys, from_document, table_of
+from sweeplab.files.document import Builder, Document, check_keys, table_of
 from sweeplab.scenario import Scenario
 from sweeplab.settings import Choice, Number
 
@@ -43,7 +43,7 @@ class Opened(NamedTuple):
     drag: bool = False
 
 
-def from_authors(theirs: Mapping[str, Any]) -> Opened:
+def from_authors(theirs: Mapping[str, Any], build: Builder) -> Opened:
     check_keys("", theirs, ("trajectoryMode", *KEYS, "metadata"))
     ours: Document = {"shape": {"type": "formula"}, "motion": {"type": "formula"}}
     for section, keys in KEYS.items():
@@ -59,7 +59,7 @@ def from_authors(theirs: Mapping[str, Any]) -> Opened:
     ours["time"]["scheme"] = "trapezoidal" if trapezoidal else "rectangular"
     drag = MODES.check("trajectoryMode", theirs.get("trajectoryMode", "parametric")) == "free-drag"
     try:
-        return Opened(from_document(ours), (WEIGHTS_DIFFER,) * trapezoidal, drag)
+        return Opened(build(ours), (WEIGHTS_DIFFER,) * trapezoidal, drag)
     except InputError as error:
         raise _in_their_words(error) from None
 

@@ -1,6 +1,6 @@
 """Format 1: a scenario as nested tables of plain values, and back."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
 from sweeplab.errors import InputError, quoted, refusal, suggestion
@@ -9,6 +9,7 @@ from sweeplab.scenario import Scenario
 from sweeplab.settings import Choice, PerAxis, as_number, is_list
 
 Document: TypeAlias = dict[str, Any]
+Builder: TypeAlias = Callable[[Document], Scenario]
 
 FORMAT = 1
 DEFAULT_KINDS = {"kernel": "exponential", "shape": "disk", "motion": "lissajous"}
@@ -17,7 +18,7 @@ SECTIONS = ("time", *DEFAULT_KINDS, *PATHS, "parameters")
 
 
 def from_document(document: Mapping[str, Any]) -> Scenario:
-    _check_format(document.get("format", FORMAT))
+    check_format(document.get("format", FORMAT))
     check_keys("", document, ("format", "name", *SECTIONS))
     fields = dict(table_of(document, "time", settings_of(Scenario)))
     for section in DEFAULT_KINDS:
@@ -78,7 +79,7 @@ def kind_of(section: str, table: Mapping[str, Any]) -> type[Part]:
     return kinds[Choice(options=tuple(kinds)).check(f"{section}.type", named)]
 
 
-def _check_format(value: Any) -> None:
+def check_format(value: Any) -> None:
     if as_number(value) > FORMAT:
         rule = f"this is newer than the format {FORMAT} that this Sweeplab reads: upgrade Sweeplab"
         raise refusal("format", value, rule)

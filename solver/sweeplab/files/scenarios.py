@@ -13,7 +13,7 @@ from sweeplab.errors import InputError, Notice, suggestion
 from sweeplab.files.atomic import replacing
 from sweeplab.files.authors import Opened, from_authors
 from sweeplab.files.decoding import parse_toml
-from sweeplab.files.document import from_document, to_document
+from sweeplab.files.document import Builder, Document, from_document, to_document
 from sweeplab.scenario import Scenario
 
 FOLLOWS_FORMULAS = 'trajectoryMode = "free-drag" needs the page. This run follows the formulas.'
@@ -39,10 +39,14 @@ def presets() -> dict[str, Preset]:
 
 def read(data: bytes) -> Opened:
     """The contents of a scenario file, in format 1 or in the authors' format."""
-    document = parse_toml(data)
+    return interpret(parse_toml(data))
+
+
+def interpret(document: Document, build: Builder = from_document) -> Opened:
+    """`build` turns a document in format 1 into a scenario."""
     if not document:
         raise InputError("the file holds no settings; the shortest scenario is format = 1")
-    return from_authors(document) if "simulation" in document else Opened(from_document(document))
+    return from_authors(document, build) if "simulation" in document else Opened(build(document))
 
 
 def find(source: str | os.PathLike[str]) -> Opened:

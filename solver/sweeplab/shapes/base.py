@@ -54,7 +54,7 @@ class Shape(Part):
         return nearest
 
 
-class _Pointer(numba.types.WrapperAddressProtocol):  # type: ignore[misc]
+class _Pointer(numba.types.WrapperAddressProtocol):
     """A compiled projection by its address. Passing the function itself costs 80 µs a call."""
 
     _numba_type_ = PROJECTION

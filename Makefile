@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN = .venv/bin
+INSTALL = $(BIN)/python -m pip install --quiet
+
+.PHONY: run test lint bench assets
+
+run: .venv/installed
+	$(BIN)/sweeplab serve --show
+
+test: .venv/installed-dev
+	$(BIN)/python -m tests.chromium
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/installed-dev
+	$(BIN)/python -m tests.chromium
+	$(BIN)/python -m benchmarks
+
+assets: .venv/installed-dev
+	$(BIN)/python -m tests.chromium
+	$(BIN)/python -m assets.equations
+	$(BIN)/python -m assets.pictures
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit("Sweeplab needs Python 3.11 or later: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --constraint constraints.txt --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(INSTALL) --constraint constraints.txt --editable '.[dev]'
+	touch $@

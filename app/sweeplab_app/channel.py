@@ -1,0 +1,81 @@
+"""Requests from the browser, each with one reply, over the Bokeh document's websocket.
+
+The server never sends unasked, so a tab that is hidden or has stopped reading costs nothing.
+"""
+
+import asyncio
+import json
+import logging
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from bokeh.core.properties import Any as AnyValue
+from bokeh.core.properties import String
+from bokeh.document import Document
+from bokeh.model import DataModel
+
+from sweeplab import InputError, RunError
+
+MOST_OPEN_REQUESTS = 4
+logger = logging.getLogger("sweeplab")
+
+
+class Channel(DataModel):
+    request = String(default="")
+    reply = AnyValue(default=None)
+
+
+def connect(
+    document: Document, answer: Callable[[dict[str, Any]], Awaitable[dict[str, Any]]]
+) -> Channel:
+    channel = Channel(name="channel")
+    open_requests: set[asyncio.Task[None]] = set()
+
+    async def respond(text: str) -> None:
+        request = _parsed(text)
+        reply = {"id": request.get("id"), **await _guarded(answer, request)}
+        sent = asyncio.Event()
+
+        def send() -> None:
+            channel.reply = reply
+            sent.set()
+
+        if document.session_context:
+            document.add_next_tick_callback(send)
+            await sent.wait()
+
+    def receive(attr: str, old: str, new: str) -> None:
+        # The page never has more open than this, so only a flood is ignored.
+        if len(open_requests) < MOST_OPEN_REQUESTS:
+            task = asyncio.create_task(respond(new))
+            open_requests.add(task)
+            task.add_done_callback(open_requests.discard)
+
+    def close(_: object) -> None:
+        for task in open_requests:
+            task.cancel()
+
+    channel.on_change("request", receive)
+    document.on_session_destroyed(close)
+    return channel
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    try:
+        request = json.loads(text)
+    except (ValueError, RecursionError):
+        return {}
+    return request if isinstance(request, dict) and isinstance(request.get("id"), int) else {}
+
+
+async def _guarded(
+    answer: Callable[[Any], Awaitable[dict[str, Any]]], request: Any
+) -> dict[str, Any]:
+    try:
+        return await answer(request)
+    except (InputError, RunError) as error:
+        details = {name: getattr(error, name, None) for name in ("key", "position", "unknown")}
+        return {"error": {"message": str(error), **details}}
+    except Exception:
+        logger.exception("A request failed")
+        return {"error": {"message": "The server could not do that. Its log has the details."}}

@@ -1,0 +1,74 @@
+"""All that the browser must know about a scenario, apart from its steps."""
+
+from typing import Any
+
+import numpy as np
+
+from sweeplab import Scenario
+from sweeplab.files.document import to_document
+from sweeplab.files.links import to_query
+from sweeplab.files.scenarios import presets
+from sweeplab.numeric import Array, lengths
+from sweeplab.paths import NotFinite
+from sweeplab_app.form import form_for
+from sweeplab_app.limits import LIMITS
+
+PATH_POINTS = 900
+BARS = 48
+SHOWN_MASS = 0.98
+
+
+def describe(scenario: Scenario) -> dict[str, Any]:
+    document = to_document(scenario)
+    query = to_query(document)
+    outline = scenario.shape.outline()
+    path, extent = _motion(scenario, outline)
+    memory = _memory(scenario)
+    first_average = np.average(memory["past"], axis=0, weights=memory["weights"][:, 1] + 1e-300)
+    extent = np.vstack([extent, memory["past"][0], first_average])
+    return {
+        "document": document,
+        "query": query if len(query) <= LIMITS.link_length else None,
+        "preset": next(
+            (name for name, preset in presets().items() if preset.scenario == scenario), ""
+        ),
+        "form": form_for(document),
+        "steps": scenario.steps,
+        "forced": not scenario.force_path.is_zero,
+        "moments": [f"{moment:.4g}".replace("inf", "∞") for moment in scenario.kernel.moments],
+        "bounds": [*extent.min(axis=0).tolist(), *extent.max(axis=0).tolist()],
+        **{
+            name: packed(rows)
+            for name, rows in {"outline": outline, "path": path, **memory}.items()
+        },
+    }
+
+
+def packed(rows: Array) -> bytes:
+    return rows.clip(-1e38, 1e38).astype("<f4").tobytes()
+
+
+def _motion(scenario: Scenario, outline: Array) -> tuple[Array, Array]:
+    """The path of the centre, and points whose bounding box holds the set all along it."""
+    t = np.linspace(0, scenario.T, PATH_POINTS)
+    while True:
+        try:
+            poses = scenario.motion.poses(t)
+            break
+        except NotFinite as error:
+            t = t[t < error.time]
+    if poses.angle.any():
+        corners = lengths(outline).max() * np.array([[-1, -1], [1, 1]])
+    else:
+        corners = np.array([outline.min(axis=0), outline.max(axis=0)])
+    reach = poses.centre[:, None] + poses.scale[:, None, None] * corners
+    return poses.centre, reach.reshape(-1, 2)
+
+
+def _memory(scenario: Scenario) -> dict[str, Array]:
+    """Ages jh with their weights w_j, for evenly spaced j, and the past at those ages."""
+    kernel, h = scenario.kernel, scenario.h
+    oldest = max(kernel.reach(h, 1 - SHOWN_MASS, 3 * scenario.steps + 8), 4)
+    ages = h * np.arange(1, oldest + 1, -(-oldest // BARS))
+    weights = np.column_stack([ages, kernel.tail(ages) - kernel.tail(ages + h)])
+    return {"weights": weights, "past": scenario.past_path(-ages)}

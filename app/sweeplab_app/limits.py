@@ -1,0 +1,84 @@
+"""What one visitor may ask of the server. The library itself is not bound by these."""
+
+import dataclasses
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from sweeplab import InputError, Scenario
+from sweeplab.files.document import Document, from_document
+from sweeplab.formula import parsed_or_refused
+from sweeplab.memory.history import window_for
+from sweeplab.scenario import too_many_steps
+from sweeplab.settings import Whole
+
+FORMULA_KEYS = ("g", "rho", "x", "y", "angle", "scale")
+
+
+@dataclasses.dataclass(frozen=True)
+class Limits:
+    """The host can change each one in the environment: `steps` by ``SWEEPLAB_MAX_STEPS``."""
+
+    steps: int = 1_000_000
+    history_steps: int = 262_144
+    formula_length: int = 1_000
+    formula_nesting: int = 24
+    parameters: int = 32
+    vertices: int = 500
+    samples: int = 10_000
+    upload_bytes: int = 600_000
+    link_length: int = 4_000
+
+    @classmethod
+    def from_environment(cls, environment: Mapping[str, str]) -> "Limits":
+        names = {
+            field.name: f"SWEEPLAB_MAX_{field.name.upper()}" for field in dataclasses.fields(cls)
+        }
+        rule = Whole(at_least=1)
+        return cls(
+            **{k: rule.check(v, environment[v]) for k, v in names.items() if v in environment}
+        )
+
+    def require(self, limit: str, amount: float, key: str, unit: str) -> None:
+        if amount > (most := getattr(self, limit)):
+            raise InputError(f"{key} has {amount:,.0f} {unit}; this page allows {most:,}", key)
+
+
+LIMITS = Limits.from_environment(os.environ)
+
+
+def admit(document: Document) -> Scenario:
+    """The scenario of a visitor's document. Sizes are checked before anything costly is done."""
+    for section, table in document.items():
+        if isinstance(table, dict):
+            if section == "parameters":
+                LIMITS.require("parameters", len(table), section, "names")
+            for name, value in table.items():
+                _check_size(f"{section}.{name}"[:60], name, value)
+    return admitted(from_document(document))
+
+
+def admitted(scenario: Scenario) -> Scenario:
+    if scenario.steps > LIMITS.steps:
+        raise too_many_steps(scenario, LIMITS.steps, "this page")
+    if scenario.kernel.modes(scenario.h) is None:
+        window = window_for(
+            scenario.kernel, scenario.h, None if scenario.endless else scenario.steps
+        )
+        copies = 4 if scenario.endless else 1  # an endless run keeps checkpoints
+        unit = "steps of history to keep at this h"
+        LIMITS.require("history_steps", window * copies, "kernel.rho", unit)
+    return scenario
+
+
+def check_formula(key: str, text: str) -> None:
+    LIMITS.require("formula_length", len(text), key, "characters")
+    depth = parsed_or_refused(key, text, ()).depth
+    LIMITS.require("formula_nesting", depth, key, "levels of nesting")
+
+
+def _check_size(key: str, name: str, value: Any) -> None:
+    if isinstance(value, str) and name in FORMULA_KEYS:
+        check_formula(key, value)
+    elif isinstance(value, list):
+        LIMITS.require("vertices" if name == "vertices" else "samples", len(value), key, "entries")

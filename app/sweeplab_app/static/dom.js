@@ -1,0 +1,41 @@
+// Small helpers for the document. Strings only ever become text nodes, never markup.
+
+export const byId = (id) => document.getElementById(id);
+export const settings = JSON.parse(byId("settings").textContent);
+
+export function element(tag, properties = {}, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children.filter((child) => child || child === 0));
+  return node;
+}
+
+export const button = (text, onclick, properties = {}) =>
+  element("button", { type: "button", onclick, ...properties }, text);
+
+/** Write only what changed: each write costs a layout. */
+export function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+export const isPressed = (toggle) => toggle.ariaPressed === "true";
+
+export function fixed(number, digits = 3) {
+  const text = Math.abs(number) < 1e5 ? number.toFixed(digits) : number.toExponential(2);
+  return text.replace(/^-(?=[0.]+$)/, "").replace("-", "−");
+}
+
+/** A message above the page, in place of the last one on the same topic. */
+export function announce(topic, text, ...extras) {
+  byId("alerts").querySelector(`[data-topic="${topic}"]`)?.remove();
+  if (!text) return;
+  const note = element("div", { className: "alert" }, element("span", {}, text), ...extras);
+  note.append(button("Dismiss", () => note.remove()));
+  note.dataset.topic = topic;
+  byId("alerts").append(note);
+}
+
+export function download(name, bytes) {
+  const href = URL.createObjectURL(new Blob([bytes]));
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

@@ -1,0 +1,183 @@
+// Replays the server's frames against the wall clock, and asks for more when they run low.
+// Events: "run" for a new scenario, "status" for new notices, "frame" for each picture,
+// and "paint" later in the same animation frame, once Bokeh has taken in the new data.
+
+import { Frames, unpackPoints } from "./frames.js";
+
+const SECONDS_AHEAD = 2;
+const LONGEST_TICK = 0.25;
+
+export class Player extends EventTarget {
+  frames = new Frames();
+  /** The server's description of the scenario. */
+  run = null;
+  status = { over: false, failure: "", notices: [] };
+  clock = 0;
+  speed = 1;
+  playing = false;
+  /** Seconds for which the clock has been waiting for frames. */
+  starved = 0;
+  /** While the set is dragged, this supplies the requests for frames. */
+  driver = null;
+
+  #channel;
+  #queue = [];
+  #busy = false;
+  #lastTick = null;
+  #scheduled = false;
+
+  constructor(channel) {
+    super();
+    this.#channel = channel;
+  }
+
+  on(name, listener) {
+    this.addEventListener(name, listener);
+  }
+
+  get time() {
+    return this.run.document.time;
+  }
+
+  get index() {
+    return this.frames.indexAt(this.clock);
+  }
+
+  get frame() {
+    return this.frames.list[this.index];
+  }
+
+  get end() {
+    if (this.status.over) return this.frames.last?.t ?? 0;
+    return this.time.endless ? Infinity : this.run.steps * this.time.h;
+  }
+
+  play(playing = true) {
+    if (playing && this.clock >= this.end) this.clock = this.frames.list[0]?.t ?? 0;
+    this.playing = playing;
+    this.#lastTick = null;
+    this.redraw();
+    if (!playing) this.#settle();
+  }
+
+  seek(t) {
+    this.clock = Math.max(0, Math.min(t, this.end));
+    this.redraw();
+  }
+
+  async restart() {
+    if (this.time.endless) await this.load({ action: "restart" });
+    else this.seek(0);
+  }
+
+  async step(direction) {
+    this.play(false);
+    const from = this.frame;
+    if (!from) return;
+    const next = () => this.frames.list[this.frames.indexAt(from.t) + direction];
+    if (next() && next().n !== from.n + direction) await this.ask({ action: "around", n: from.n });
+    if (next()) this.seek(next().t);
+  }
+
+  /** Send a request in its turn. One that still waits gives way to a newer one for its key. */
+  ask(request, startAt = null) {
+    return new Promise((resolve) => {
+      const stale = this.#queue.findIndex((entry) => request.key && entry.request.key === request.key);
+      if (stale >= 0) this.#queue.splice(stale, 1)[0].resolve({ superseded: true });
+      this.#queue.push({ request, startAt, resolve });
+      this.#pump();
+    });
+  }
+
+  edit(key, value) {
+    return this.ask({ action: "edit", key, value });
+  }
+
+  /** Ask for another scenario altogether, and show it from time t. */
+  load(request, t = 0) {
+    return this.ask(request, t);
+  }
+
+  redraw() {
+    if (this.#scheduled) return;
+    this.#scheduled = true;
+    requestAnimationFrame((now) => this.#tick(now));
+    requestAnimationFrame(() => this.#emit("paint"));
+  }
+
+  /** On a pause, land on the very step that the clock shows, if it was not among the frames. */
+  async #settle() {
+    const next = this.frames.list[this.index + 1];
+    if (!next || next.n - this.frame.n === 1) return;
+    await this.ask({ action: "around", n: this.frame.n });
+  }
+
+  async #pump() {
+    if (this.#busy) return;
+    const entry = this.#queue.shift() ?? this.#refill();
+    if (!entry) return;
+    this.#busy = true;
+    const until = (entry.startAt ?? this.clock) + SECONDS_AHEAD * this.speed;
+    const reply = await this.#channel.ask({ until, n: this.frame?.n ?? 0, ...entry.request });
+    this.#busy = false;
+    if (reply.error && !entry.resolve) {
+      this.status = { ...this.status, over: true, failure: reply.error.message };
+      this.#emit("status");
+    }
+    if (!reply.error) this.#receive(reply, entry.startAt);
+    entry.resolve?.(reply);
+    this.redraw();
+    if (this.#queue.length) this.#pump();
+  }
+
+  #refill() {
+    if (!this.run || this.status.over) return null;
+    if (this.driver) return this.driver.nextRequest();
+    const ahead = (this.frames.last?.t ?? -Infinity) - this.clock;
+    return ahead < (SECONDS_AHEAD * this.speed) / 2 ? { request: { action: "frames" } } : null;
+  }
+
+  #receive({ description, frames, around }, startAt) {
+    if (description) {
+      const points = ["outline", "path", "weights", "past"];
+      this.run = { ...description, ...Object.fromEntries(points.map((k) => [k, unpackPoints(description[k])])) };
+    }
+    if (around) this.frames.refine(around, this.run);
+    if (frames) {
+      this.frames.extend(frames, this.run);
+      this.status = { over: frames.over, failure: frames.failure, notices: frames.notices };
+      this.#emit("status");
+    }
+    if (description) {
+      // An endless run can only be changed from its recent steps on.
+      const changed = this.frames.list.find((frame) => frame.run === this.run);
+      const latest = this.time.endless && frames.from === 0 ? this.time.T : this.end;
+      this.clock = Math.min(Math.max(startAt ?? this.clock, changed?.t ?? 0), latest);
+      this.#emit("run", { fresh: startAt !== null });
+    }
+  }
+
+  #tick(now) {
+    this.#scheduled = false;
+    if (!this.run) return;
+    const elapsed = Math.min((now - (this.#lastTick ?? now)) / 1000, LONGEST_TICK);
+    const known = this.frames.last?.t ?? 0;
+    const reach = Math.min(this.end, known + (this.driver?.lead ?? 0));
+    const wanted = Math.min(this.clock + (this.playing ? elapsed * this.speed : 0), this.end);
+    this.starved = wanted > reach ? this.starved + elapsed : Math.max(this.starved - elapsed / 4, 0);
+    this.starved = Math.min(this.starved, 1);
+    this.clock = Math.min(wanted, Math.max(this.clock, reach));
+    if (this.clock >= this.end && !this.status.failure) this.playing = false;
+    if (this.time.endless) this.frames.forgetBefore(this.clock - this.time.T);
+    this.#emit("frame");
+    this.#pump();
+    const moving = (this.playing && this.clock < this.end) || this.clock > reach;
+    this.#lastTick = moving ? now : null;
+    if (!moving) this.starved = 0;
+    if (moving) this.redraw();
+  }
+
+  #emit(name, detail) {
+    this.dispatchEvent(new CustomEvent(name, { detail }));
+  }
+}

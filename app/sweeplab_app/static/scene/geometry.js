@@ -1,0 +1,49 @@
+// Plane geometry on points held as {x: [...], y: [...]}.
+
+export const NOTHING = { x: [], y: [] };
+export const point = (x, y) => ({ x: [x], y: [y] });
+
+/** An outline in the pose of a frame. */
+export function placed(outline, { centre_x, centre_y, angle, scale }) {
+  const [cos, sin] = [scale * Math.cos(angle), scale * Math.sin(angle)];
+  const x = Array.from(outline.x, (along, k) => centre_x + cos * along - sin * outline.y[k]);
+  const y = Array.from(outline.x, (along, k) => centre_y + sin * along + cos * outline.y[k]);
+  return { x, y };
+}
+
+/** The point itself if it is within an anticlockwise outline, or else the nearest point on it. */
+export function clamped(outline, x, y) {
+  let [inside, nearest, least] = [true, [x, y], Infinity];
+  outline.x.forEach((fromX, k) => {
+    const [fromY, next] = [outline.y[k], (k + 1) % outline.x.length];
+    const [dx, dy] = [outline.x[next] - fromX, outline.y[next] - fromY];
+    if (dx * (y - fromY) < dy * (x - fromX)) inside = false;
+    const along = ((x - fromX) * dx + (y - fromY) * dy) / (dx * dx + dy * dy) || 0;
+    const share = Math.max(0, Math.min(1, along));
+    const foot = [fromX + share * dx, fromY + share * dy];
+    const distance = Math.hypot(x - foot[0], y - foot[1]);
+    if (distance < least) [least, nearest] = [distance, foot];
+  });
+  return inside ? [x, y] : nearest;
+}
+
+/** The head of an arrow that ends at a marker, at a constant size on screen. */
+export function arrowhead([fromX, fromY], [toX, toY], pixel) {
+  const length = Math.hypot(toX - fromX, toY - fromY);
+  if (length < 16 * pixel) return NOTHING;
+  const [ux, uy] = [((toX - fromX) * pixel) / length, ((toY - fromY) * pixel) / length];
+  const size = Math.min(20, length / pixel - 10);
+  const corners = [[5, 0], [5 + size, 0.45 * size], [5 + size, -0.45 * size]];
+  return {
+    x: corners.map(([back, aside]) => toX - back * ux - aside * uy),
+    y: corners.map(([back, aside]) => toY - back * uy + aside * ux),
+  };
+}
+
+export function extent(values) {
+  let [low, high] = [Infinity, -Infinity];
+  for (const value of values) {
+    if (Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
+  }
+  return [low, high];
+}

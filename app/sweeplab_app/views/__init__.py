@@ -1,0 +1,1 @@
+"""The Bokeh plots that the player in the browser draws into."""

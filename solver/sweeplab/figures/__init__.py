@@ -1,0 +1,1 @@
+"""Figures for papers and slides. Only the modules that draw import matplotlib."""

@@ -1,0 +1,14 @@
+"""The colours that the page and the exported figures share."""
+
+INK = "#1c2433"
+MUTED = "#5a6478"
+GRID = "#e6e9ef"
+PAPER = "#ffffff"
+PARTICLE = "#d21f3c"
+AVERAGE = "#ee8a00"
+CLASSICAL = "#1d6fdc"
+SET = "#44607f"
+GREEN = "#12876a"
+VIOLET = "#7a4fd0"
+
+NAMED = {name.lower(): colour for name, colour in vars().items() if name.isupper()}

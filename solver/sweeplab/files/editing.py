@@ -1,0 +1,61 @@
+"""Change one setting of a document, by a dotted key such as ``kernel.epsilon``."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from sweeplab.errors import InputError, refusal, suggestion
+from sweeplab.files.document import DEFAULT_KINDS, SECTIONS, Document, kind_of
+from sweeplab.parts import settings_of
+from sweeplab.settings import Numbers, Points
+
+SHORT_KEYS = {
+    "epsilon": "kernel.epsilon",
+    "alpha": "kernel.alpha",
+    "tau": "kernel.tau",
+    "h": "time.h",
+    "T": "time.T",
+    "R": "shape.R",
+    "r": "shape.r",
+    "spin": "motion.spin",
+}
+
+
+def split_key(key: str) -> tuple[str, str]:
+    section, _, name = SHORT_KEYS.get(key, key).partition(".")
+    if section not in SECTIONS or not name:
+        known = ["preset", *SHORT_KEYS, *(f"{section}.{name}" for section in SECTIONS if name)]
+        advice = f"use {', '.join(SHORT_KEYS)}, or section.key as in a scenario file."
+        raise InputError(f'"{key[:40]}" is an unknown key: {advice}{suggestion(key, known)}', key)
+    return section, name
+
+
+def with_values(document: Document, values: Mapping[str, Any]) -> Document:
+    """A copy with some keys set. A new ``type`` keeps only the keys that it has too."""
+    changed = {
+        k: dict(value) if isinstance(value, dict) else value for k, value in document.items()
+    }
+    for key in sorted(values, key=lambda key: not key.endswith(".type")):
+        if key in ("name", "format"):
+            changed[key] = values[key]
+            continue
+        section, name = split_key(key)
+        table = changed.setdefault(section, {})
+        table[name] = values[key]
+        if section in DEFAULT_KINDS:
+            settings = settings_of(kind_of(section, table))
+            if name == "type":
+                changed[section] = {k: v for k, v in table.items() if k == name or k in settings}
+            elif isinstance(settings.get(name), Numbers | Points) and isinstance(values[key], str):
+                table[name] = _typed_list(f"{section}.{name}", values[key])
+    return changed
+
+
+def _typed_list(key: str, text: str) -> Any:
+    """A list as people type it: the outer brackets are optional, and round ones will do."""
+    plain = text.translate(str.maketrans("()−", "[]-"))
+    try:
+        items = json.loads(f"[{plain}]")
+    except (ValueError, RecursionError):
+        raise refusal(key, text, "must be numbers with commas between, such as [1, 0.5]") from None
+    return items[0] if len(items) == 1 else items

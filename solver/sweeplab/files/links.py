@@ -1,0 +1,71 @@
+"""A scenario as the query of a link: its differences from the defaults, and the format."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+from urllib.parse import parse_qsl, quote
+
+from sweeplab.errors import InputError, not_among
+from sweeplab.files.document import (
+    DEFAULT_KINDS,
+    FORMAT,
+    Document,
+    check_format,
+    kind_of,
+    to_document,
+)
+from sweeplab.files.editing import SHORT_KEYS, with_values
+from sweeplab.files.scenarios import presets
+from sweeplab.parts import defaults_of
+from sweeplab.scenario import Scenario
+
+SHORTENED = {key: short for short, key in SHORT_KEYS.items()}
+DEFAULTS = to_document(Scenario())
+
+
+def to_query(document: Document) -> str:
+    """It never names a preset, which may change. The format comes last, since chat programs
+    drop a closing bracket from the end of a link."""
+    pairs = [*_differences(document), ("format", FORMAT)]
+    return "&".join(f"{quote(SHORTENED.get(k, k))}={quote(_spelt(v), '(),*/')}" for k, v in pairs)
+
+
+def split_query(query: str) -> dict[str, str]:
+    values: dict[str, str] = {}
+    try:
+        pairs = parse_qsl(query.removeprefix("?"), keep_blank_values=True, errors="strict")
+    except UnicodeDecodeError:
+        raise InputError("the link is not text in UTF-8") from None
+    for key, value in pairs:
+        if SHORT_KEYS.get(key, key) in values:
+            raise InputError(f'the key "{key[:40]}" is given twice', key)
+        values[SHORT_KEYS.get(key, key)] = value
+    return values
+
+
+def from_query(values: Mapping[str, str]) -> Document:
+    """The document that a link's keys describe, to be checked as a file's would be."""
+    check_format(values.get("format", FORMAT))
+    name = values.get("preset", "paper-disk")
+    if name not in presets():
+        raise not_among("preset", name, presets())
+    changes = {key: value for key, value in values.items() if key != "preset"}
+    return with_values(to_document(presets()[name].scenario), changes)
+
+
+def _differences(document: Document) -> Iterator[tuple[str, Any]]:
+    for section, table in document.items():
+        if section == "name":
+            yield section, table
+        elif section != "format":
+            defaults = DEFAULTS.get(section, {})
+            if section in DEFAULT_KINDS and table["type"] != defaults["type"]:
+                defaults = defaults_of(kind_of(section, table))
+            yield from ((f"{section}.{k}", v) for k, v in table.items() if v != defaults.get(k))
+
+
+def _spelt(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    text = json.dumps(value, separators=(",", ":")).replace("[", "(").replace("]", ")")
+    return text[1:-1] if isinstance(value, list) and len(value) > 1 else text

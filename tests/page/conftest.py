@@ -1,0 +1,38 @@
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests import chromium
+from tests.serving import Server, Visitor
+
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with sync_playwright() as playwright:
+        yield chromium.launch(playwright)
+
+
+@pytest.fixture(scope="session")
+def server():
+    with Server() as server:
+        yield server
+
+
+@pytest.fixture
+def visit(browser, server):
+    """Opens the page. A test fails if the console shows an error, or another host is asked."""
+    visitors = []
+
+    def open_page(query="", at=server.url, **options):
+        visitors.append((Visitor(browser, at + query, **options), "/".join(at.split("/")[:3])))
+        return visitors[-1][0]
+
+    yield open_page
+    for visitor, _ in visitors:
+        visitor.context.close()
+    for visitor, origin in visitors:
+        assert visitor.errors == []
+        assert [
+            url for url in visitor.requests if not url.removeprefix("blob:").startswith(origin)
+        ] == []

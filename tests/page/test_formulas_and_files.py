@@ -1,0 +1,69 @@
+import numpy as np
+from playwright.sync_api import expect
+
+import sweeplab as sl
+from sweeplab.files.scenarios import read
+from tests.support import DATA, close
+
+
+def test_a_bad_formula_is_explained_while_the_last_run_plays_on(visit):
+    visitor = visit("?shape.type=formula&shape.g=1-x^2-y^2&T=60")
+    visitor.type("Formula g(x, y)", "k - x² − y²")
+    problem = visitor.page.locator("[data-key='shape.g'] .problem")
+    expect(problem).to_contain_text('at position 1, "k" is unknown')
+    visitor.until("n => document.getElementById('readout-n').textContent > n + 20", visitor.step)
+    visitor.press("Make “k” a slider")
+    expect(problem).to_be_empty()
+    visitor.pause_at(2)
+    visitor.slider("k").fill("0.25")
+    visitor.draws("trail", sl.simulate(sl.Scenario(T=2)).position)
+    visitor.press("Remove k")
+    expect(visitor.page.locator("[data-key='parameters.k'] .problem")).to_contain_text("shape.g")
+
+
+def test_a_bad_number_is_refused_beside_its_field(visit):
+    visitor = visit()
+    for text, message in [
+        ("-1", "above 0"),
+        ("0,1", "decimal comma"),
+        ("1e-6", "at most 1,000,000"),
+    ]:
+        visitor.type("Time step h", text)
+        expect(visitor.page.locator("[data-key='time.h'] .problem")).to_contain_text(message)
+    visitor.pause_at(1)
+    assert visitor.step == 200
+
+
+def test_a_run_that_stops_keeps_its_steps(visit):
+    visitor = visit("?motion.type=formula&motion.x=sqrt(1-t)&motion.y=0")
+    expect(visitor.page.locator("#notices")).to_contain_text(
+        '"sqrt(1-t)" has no finite value at t = 1.005'
+    )
+    visitor.draws(
+        "trail", sl.simulate(sl.Scenario(motion=sl.FormulaMotion("sqrt(1-t)", 0), T=1)).position
+    )
+
+
+def test_open_the_authors_file_and_save_it(visit):
+    visitor, file = visit(), DATA / "turning-ellipse.toml"
+    visitor.upload("theirs.toml", file.read_text("utf-8").encode("utf-16"))
+    expect(visitor.page.locator("#preset-description")).to_have_text("Turning ellipse, ε = 1.25")
+    visitor.upload("bad.toml", b"[time]\nh = 0,5")
+    expect(visitor.page.locator("#alerts")).to_contain_text("bad.toml was not opened: line 2")
+    visitor.pause_at(5)
+    visitor.draws(
+        "position", np.loadtxt(file.with_suffix(".csv"), delimiter=",", skiprows=1)[5, 1:3]
+    )
+    assert read(visitor.download("Save")).scenario == sl.load(file)
+
+
+def test_any_signal_or_a_formula_of_them_can_be_plotted(visit):
+    visitor, run = visit(), sl.simulate(sl.Scenario(T=2))
+    visitor.pause_at(2)
+    visitor.choose("First signal", "multiplier")
+    visitor.draws("first_signal", np.column_stack([run.t, run.multiplier]))
+    visitor.choose("Second signal", "formula")
+    visitor.type("Formula", "x_avg + 2 energy")
+    visitor.draws("second_signal", np.column_stack([run.t, run.average[:, 0] + 2 * run.energy]))
+    ages, weights = visitor.drawn("weights").T
+    close(weights, np.exp(-0.75 * ages) * -np.expm1(-0.75 * 0.005), 1e-8)

@@ -1,0 +1,129 @@
+"""Start the page's server on loopback, and drive the page as a visitor does."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+import urllib.error
+import urllib.request
+
+import numpy as np
+
+from tests.support import ROOT
+
+SWEEPLAB_SERVE = (sys.executable, "-m", "sweeplab", "serve")
+PANEL_SERVE = (sys.executable, "-m", "panel", "serve", ROOT / "app", "--address=127.0.0.1")
+MODEL = "Bokeh.documents[0].get_model_by_name"
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def fetch(url, **headers):
+    """The response, whatever its status, and never through a proxy."""
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        return opener.open(urllib.request.Request(url, headers=headers), timeout=120)
+    except urllib.error.HTTPError as response:
+        return response
+
+
+class Server:
+    def __init__(self, command=SWEEPLAB_SERVE, cwd=None, **environment):
+        self.port = free_port()
+        self.root = f"http://localhost:{self.port}"
+        self.url = f"{self.root}/app"
+        self.command = [*map(str, command), "--port", str(self.port)]
+        self.options = {"cwd": cwd, "env": {**os.environ, **environment}}
+
+    def __enter__(self):
+        self.process = subprocess.Popen(self.command, **self.options)
+        deadline = time.monotonic() + 180
+        while self.process.poll() is None and time.monotonic() < deadline:
+            try:
+                fetch(f"{self.root}/favicon.ico").close()
+                return self
+            except OSError:
+                time.sleep(0.1)
+        self.process.kill()
+        raise RuntimeError(f"{self.command} did not start")
+
+    def __exit__(self, *_):
+        self.process.terminate()
+        try:
+            self.process.wait(20)
+        finally:
+            self.process.kill()
+
+
+class Visitor:
+    """One browser context, which keeps its console errors and the addresses that it asked for."""
+
+    def __init__(self, browser, url, width=1440, height=900, **options):
+        self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(60_000)
+        self.errors, self.requests = [], []
+        self.page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
+        self.page.on("pageerror", lambda error: self.errors.append(error.stack))
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.goto(url)
+        self.until("document.getElementById('readout-n').textContent !== ''")
+
+    def until(self, condition, argument=None):
+        self.page.wait_for_function(condition, arg=argument)
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def slider(self, name):
+        return self.page.get_by_role("slider", name=name, exact=True)
+
+    def type(self, name, text):
+        box = self.page.get_by_role("textbox", name=name)
+        box.fill(str(text))
+        box.press("Enter")
+
+    def choose(self, name, option):
+        self.page.get_by_role("combobox", name=name, exact=True).select_option(option)
+
+    def pause_at(self, t):
+        if self.page.get_by_role("button", name="Pause", exact=True).count():
+            self.press("Pause")
+        self.slider("Time t").fill(str(t))
+        self.until("t => Math.abs(document.getElementById('readout-t').textContent - t) < 1e-3", t)
+
+    def text(self, selector):
+        return self.page.locator(selector).inner_text()
+
+    @property
+    def step(self):
+        return int(self.page.locator("#readout-n").text_content())
+
+    def drawn(self, source, columns="xy"):
+        script = f"([name, keys]) => keys.map(key => [...{MODEL}(name).data[key]])"
+        return np.array(self.page.evaluate(script, [source, list(columns)]), dtype=float).T
+
+    def draws(self, source, expected, tolerance=1e-6):
+        """Wait until a source holds the expected points."""
+        expected, deadline = np.atleast_2d(expected), time.monotonic() + 30
+        while time.monotonic() < deadline:
+            drawn = self.drawn(source)
+            if drawn.shape == expected.shape and np.abs(drawn - expected).max() <= tolerance:
+                return
+            self.page.wait_for_timeout(20)
+        np.testing.assert_allclose(drawn, expected, rtol=0, atol=tolerance)
+
+    def download(self, name):
+        with self.page.expect_download() as pending:
+            self.press(name)
+        return pending.value.path().read_bytes()
+
+    def upload(self, name, data):
+        self.page.locator("#file").set_input_files(
+            {"name": name, "mimeType": "text/plain", "buffer": data}
+        )
