@@ -4,6 +4,7 @@ After T. M. Baldé, V. Milisic and S. Plunder, "A new comparison principle for d
 equations with an application to convex sweeping processes with infinite delays".
 """
 
+from sweeplab import studies
 from sweeplab.errors import InputError, Notice, RunError
 from sweeplab.files.scenarios import load, save
 from sweeplab.kernels import Algebraic, Exponential, FormulaKernel
@@ -50,4 +51,5 @@ __all__ = [
     "load",
     "save",
     "simulate",
+    "studies",
 ]

@@ -1,7 +1,7 @@
 """The time loop: recall the average, project it, and remember the result."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -67,7 +67,7 @@ def _turn(point: Array, cos: float, sin: float) -> None:
 
 
 @compiled
-def _sweep(
+def take_steps(
     projection: Projection,
     geometry: Array,
     turns: bool,
@@ -127,17 +127,16 @@ def obstacle_of(shape: Shape) -> Obstacle:
     return Obstacle(shape.projection, shape.geometry(), not shape.round)
 
 
-def sweep(
-    obstacle: Obstacle,
-    poses: Poses,
-    force: Array,
-    recall: Recall,
-    position: Array,
-    average: Array,
-    status: NDArray[np.int8],
-) -> int:
-    """Fill in one row of the last three for each pose. Returns how many steps succeeded."""
-    scratch = np.empty((3, position.shape[1]))
+def arguments_for(
+    obstacle: Obstacle, poses: Poses, force: Array, recall: Recall, *outputs: Any
+) -> tuple[Any, ...]:
+    """All that `take_steps` needs after the projection."""
+    scratch = np.empty((3, len(recall.state)))
     general = None if recall.state.shape == (2, 1) else True
-    outputs = position, average, status
-    return call_with(_sweep, *obstacle, *poses, force, *recall, *outputs, scratch, general)
+    return (*obstacle[1:], *poses, force, *recall, *outputs, scratch, general)
+
+
+def sweep(obstacle: Obstacle, poses: Poses, force: Array, recall: Recall, *outputs: Any) -> int:
+    """Fill in a row of position, average and status for each pose. Returns how many succeeded."""
+    arguments = arguments_for(obstacle, poses, force, recall, *outputs)
+    return call_with(take_steps, obstacle.projection, *arguments)

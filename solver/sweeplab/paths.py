@@ -85,7 +85,7 @@ class Path:
 
     @cached_property
     def is_zero(self) -> bool:
-        return self.constant is not None and not self.constant.any()
+        return self.constant is not None and not any(self.constant.tolist())
 
     def __call__(self, t: Array) -> Array:
         """One row for each time. Raises `NotFinite` where there is no value."""

@@ -63,6 +63,8 @@ class Number(Setting):
     logarithmic: bool = False
 
     def check(self, key: str, value: Any) -> float:
+        if type(value) is float and self.above + SMALLEST < value and abs(value) <= self.at_most:
+            return value + 0.0  # a sweep checks thousands of these
         number = as_number(value)
         if isinstance(value, str) and DECIMAL_COMMA.fullmatch(value):
             raise refusal(key, value, "this has a decimal comma: write a point")
@@ -125,6 +127,8 @@ class Expression(Setting):
     def check(self, key: str, value: Any) -> Source:
         if callable(value):
             return value
+        if type(value) is float and abs(value) <= LARGEST:
+            return value + 0.0
         if isinstance(value, str) and math.isnan(as_number(value)):
             parsed_or_refused(key, value, self.variables)
             return value

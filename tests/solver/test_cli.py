@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import sweeplab as sl
 from sweeplab.files.scenarios import presets, read
@@ -73,3 +74,29 @@ def test_a_failed_run_leaves_the_old_file_and_keeps_its_steps(tmp_path):
     assert (tmp_path / "out.csv").read_text() == "old"
     assert read_table(tmp_path / "out.partial.csv")["t"][-1] == 1
     assert len(list(tmp_path.iterdir())) == 3
+
+
+def test_convergence_and_sweep_tables(tmp_path):
+    result = command("convergence", "paper-disk", "-o", tmp_path / "orders.csv")
+    table = read_table(tmp_path / "orders.csv")
+    assert table.dtype.names == ("h", "l2_error", "product_max", "product_l2")
+    assert (f"{table['l2_error'][0]:.3e}", result.stderr) == ("5.804e-03", "Fitted order: 2.01\n")
+    result = command(
+        "sweep", "paper-disk", "epsilon=0.75:75:3:log", "R=0.5,-1", "-o", tmp_path / "s.json"
+    )
+    table = read_table(tmp_path / "s.json")
+    assert table["max_lag"][:2] == [pytest.approx(2.030405), None]
+    assert "3 of 6 points failed" in result.stderr
+
+
+def test_reproduce_writes_every_figure(tmp_path):
+    assert command("reproduce", tmp_path / "paper").returncode == 0
+    figures = [
+        f"{kind}-{shape}" for kind in ("trajectory", "convergence") for shape in ("disk", "stadium")
+    ]
+    for name in [*figures, "product-max", "product-l2"]:
+        assert (tmp_path / "paper" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+        assert Image.open(tmp_path / "paper" / f"{name}.png").width > 1000
+    assert f"{read_table(tmp_path / 'paper' / 'product-max.tsv')['stadium'][-1]:.2f}" == "79.20"
+    table = read_table(tmp_path / "paper" / "convergence-disk.tsv")
+    assert f"{table['l2_error_incompatible'][0]:.3e}" == "4.558e-02"

@@ -6,12 +6,13 @@ from typing import Annotated
 
 import typer
 
-from sweeplab.cli import running, serving
+from sweeplab.cli import running, serving, studying
 from sweeplab.errors import InputError, RunError
 from sweeplab.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (serving.serve, running.run, running.presets):
+STUDIES = studying.convergence, studying.sweep, studying.reproduce
+for command in (serving.serve, running.run, running.presets, *STUDIES):
     app.command()(command)
 
 

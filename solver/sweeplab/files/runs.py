@@ -1,17 +1,22 @@
 """Run a scenario straight into a file."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from typing import BinaryIO
+
+import numpy as np
 
 from sweeplab.errors import RunError
 from sweeplab.files.tables import TABLE_WRITERS
 from sweeplab.notices import about_unconverged
 from sweeplab.scenario import Scenario
 from sweeplab.stepper import Stepper
-from sweeplab.trajectory import SIGNALS, Trajectory
+from sweeplab.trajectory import SIGNALS, Trajectory, joined
 
-RUN_FORMATS = (*TABLE_WRITERS,)
+RUN_FORMATS = (*TABLE_WRITERS, ".svg", ".pdf", ".png", ".gif")
+MOST_DRAWN_STEPS = 20_000
+ANIMATION_FRAMES = 300
 MOST_VALUES_A_CHUNK = 2**16
 
 
@@ -21,7 +26,7 @@ class Recording:
     def __init__(self, scenario: Scenario, progress: Callable[[float], object]) -> None:
         self.scenario = scenario.replace(endless=False)
         self._stepper = Stepper(self.scenario, SIGNALS)
-        self._progress = progress
+        self.progress = progress
         self._notices: tuple[str, ...] = ()
         self._unconverged: list[int] = []
         self.failure = ""
@@ -49,8 +54,44 @@ class Recording:
             quick = time.perf_counter() - started < 0.1
             steps *= 2 if quick and chunk.position.size < MOST_VALUES_A_CHUNK else 1
             yield chunk
-            self._progress(self._stepper.n / (self.scenario.steps + 1))
+            self.progress(self._stepper.n / (self.scenario.steps + 1))
 
 
-def write_run(recording: Recording, file: BinaryIO, suffix: str) -> None:
-    TABLE_WRITERS[suffix](file, (chunk.table() for chunk in recording), recording.scenario)
+def write_run(
+    recording: Recording,
+    file: BinaryIO,
+    suffix: str,
+    until: float = math.inf,
+    frames: int = ANIMATION_FRAMES,
+) -> None:
+    """A still figure shows the run up to time `until`. An animation has at most `frames`."""
+    if suffix in TABLE_WRITERS:
+        TABLE_WRITERS[suffix](file, (chunk.table() for chunk in recording), recording.scenario)
+        return
+    from sweeplab.figures import scene
+
+    run = _thinned(recording, until)
+    if len(run) and suffix == ".gif":
+        scene.write_animation(run, file, frames, recording.progress)
+    elif len(run):
+        row = int(np.searchsorted(run.t, until * (1 + 1e-12), "right")) - 1
+        scene.write_still(run, file, suffix, max(row, 0))
+
+
+def _thinned(recording: Recording, until: float) -> Trajectory:
+    """No more steps than a figure can show, with the one at `until` and the last among them."""
+    scenario, pieces = recording.scenario, []
+    stride = scenario.steps // MOST_DRAWN_STEPS + 1
+    for chunk in recording:
+        n = chunk.first + np.arange(len(chunk))
+        kept = (n % stride == 0) | (n == scenario.steps) | (np.abs(chunk.t - until) < scenario.h)
+        arrays = {
+            "t": chunk.t,
+            "position": chunk.position,
+            "average": chunk.average,
+            **chunk.signals,
+        }
+        pieces.append({name: array[kept] for name, array in arrays.items()})
+    signals = joined(pieces)
+    t, position, average = (signals.pop(name) for name in ("t", "position", "average"))
+    return Trajectory(scenario, 0, t, position, average, signals=signals)

@@ -22,6 +22,11 @@ Table: TypeAlias = Mapping[str, NDArray[Any]]
 SLAB = 1 << 19
 
 
+def record_of(scenario: Scenario) -> str:
+    """What made a file, as JSON."""
+    return json.dumps({"version": __version__, "scenario": to_document(scenario)})
+
+
 def inert(cell: object) -> object:
     """Text that a spreadsheet will not take for a formula."""
     dangerous = isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@＝＋－＠"))
@@ -61,8 +66,7 @@ def _by_column(pieces: Iterable[Table]) -> Iterator[tuple[str, np.dtype[Any], in
 
 
 def _write_json(file: BinaryIO, pieces: Iterable[Table], scenario: Scenario) -> None:
-    head = json.dumps({"version": __version__, "scenario": to_document(scenario)})
-    file.write(f'{head[:-1]}, "columns": {{'.encode())
+    file.write(f'{record_of(scenario)[:-1]}, "columns": {{'.encode())
     for index, (name, dtype, _, data) in enumerate(_by_column(pieces)):
         file.write(f"{',' * bool(index)}\n{json.dumps(name)}: [".encode())
         separator = ""

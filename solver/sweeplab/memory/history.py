@@ -46,7 +46,7 @@ class HistoryMemory:
             # X⁰ lies at the end of the history, so it has less than a full step's weight.
             self._half_step = (older[1 : window + 1] - tails[:window]) / older[1]
         else:
-            older, inherited = tails, _summed_past(tails, self._samples(), window)
+            older, inherited = tails, summed_past(tails, self._samples(), window)
         self._free = float(older[1])
         self._own = 1 - self._free if trapezoidal else 0.0
         self._sum = Convolution(-np.diff(older) / self._free, inherited / self._free)
@@ -94,7 +94,7 @@ def check_step(kernel: Kernel, h: float) -> None:
         raise refusal("time.h", h, rule + ', or use the scheme "trapezoidal"')
 
 
-def _summed_past(older: Array, samples: Array, count: int) -> Array:
+def summed_past(older: Array, samples: Array, count: int) -> Array:
     """What the past gives to each of the first steps, where older[j] is the weight of lags ≥ j."""
     inherited = older[len(samples) : len(samples) + count, None] * samples[-1]
     if len(samples) > 1:
@@ -110,7 +110,7 @@ class HistorySpread:
         self._sums = [
             (
                 older[1],
-                Convolution(-np.diff(older), _summed_past(older, self._lift(samples), window)),
+                Convolution(-np.diff(older), summed_past(older, self._lift(samples), window)),
             )
             for older in (tails, -np.diff(tails))
         ]

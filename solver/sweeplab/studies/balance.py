@@ -1,0 +1,66 @@
+"""The paper's energy estimate, and its bound on the lag."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sweeplab.numeric import Array
+from sweeplab.scenario import Scenario
+from sweeplab.stepper import solve
+from sweeplab.studies.base import Progress, unwatched
+from sweeplab.studies.excess import excesses
+
+
+@dataclass(frozen=True, eq=False)
+class EnergyBalance:
+    """One entry a step. The estimate says `left` ≤ `right`, unless there are `objections`:
+
+        Eₙ + Σ_{k<n} D_k  ≤  e^(2tₙ) (E₀ + Σ_{k<n} e_k),   e_k = e(Cᵏ, Cᵏ⁺¹)² / h
+
+    `excess_sum` is the last sum, and `lag_bound` is √(2Eₙ / (1 − w₀)).
+    """
+
+    t: Array
+    energy: Array
+    dissipation: Array
+    excess_sum: Array
+    left: Array
+    right: Array
+    lag: Array
+    lag_bound: Array
+    objections: tuple[str, ...]
+    notices: tuple[str, ...]
+
+    @property
+    def holds(self) -> bool:
+        return bool((self.left <= self.right * (1 + 1e-12) + 1e-20).all())
+
+    def table(self) -> dict[str, Array]:
+        return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+
+
+def energy(scenario: Scenario, *, progress: Progress = unwatched) -> EnergyBalance:
+    """Both sides of the energy estimate at every step, for any kernel and any bounded set."""
+    run = solve(scenario)
+    excess_sum = np.append(0, np.cumsum(excesses(scenario, run.t, progress) ** 2 / scenario.h))
+    left = run.energy + np.append(0, np.cumsum(run.dissipation[:-1]))
+    with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
+        budget = run.energy[0] + excess_sum
+        right = np.where(budget > 0, np.exp(2 * run.t) * budget, 0.0)
+        free = scenario.kernel.tail(scenario.h)
+        lag_bound = np.sqrt(2 * run.energy / free) if free > 0 else np.full(len(run), np.inf)
+    sides = excess_sum, left, right, run.lag, lag_bound
+    return EnergyBalance(
+        run.t, run.energy, run.dissipation, *sides, _objections(scenario), run.notices
+    )
+
+
+def _objections(scenario: Scenario) -> tuple[str, ...]:
+    reasons = {
+        "a force does work that the estimate does not count": not scenario.force_path.is_zero,
+        "it is proved for the rectangular scheme only": scenario.scheme != "rectangular",
+        "the kernel increases somewhere, so Dₙ can be negative": (
+            not scenario.kernel.hypotheses.non_increasing
+        ),
+    }
+    return tuple(reason for reason, applies in reasons.items() if applies)

@@ -1,0 +1,71 @@
+"""Take many short runs through the loop in one compiled call.
+
+A short run spends as long in Python as in the loop. Threads that trade the GIL that often are
+slower than one thread, so they take turns at the Python for a whole group of runs instead.
+"""
+
+import threading
+from typing import Any
+
+import numba
+import numpy as np
+
+from sweeplab.loop import NO_FORCE, arguments_for, obstacle_of, take_steps
+from sweeplab.memory import memory_of
+from sweeplab.motions import Poses
+from sweeplab.numeric import Array, compiled
+from sweeplab.scenario import Scenario
+from sweeplab.shapes.base import Projection, call_with
+from sweeplab.stepper import STRETCH
+from sweeplab.trajectory import Trajectory
+
+GROUP = 20
+PYTHON_TURN = threading.Lock()
+
+
+def is_short(scenario: Scenario) -> bool:
+    """Whether a run is a single quick call of the compiled loop."""
+    plain = scenario.scheme == "rectangular" and scenario.force_path.is_zero
+    quick = scenario.steps < STRETCH and scenario.kernel.kind == "exponential"
+    return plain and quick and numba.extending.is_jitted(scenario.shape.projection)
+
+
+@compiled
+def _take_each(projection: Projection, calls: Any, taken: Array) -> None:
+    for k in range(len(taken)):
+        taken[k] = take_steps(projection, *calls[k])
+
+
+class Ensemble:
+    """At most `GROUP` short runs whose shapes are of one kind."""
+
+    def __init__(self) -> None:
+        self._runs: list[Trajectory] = []
+        self._calls: list[tuple[Any, ...]] = []
+        self._poses: dict[object, tuple[Array, Poses]] = {}
+
+    def add(self, scenario: Scenario) -> None:
+        """Raises `InputError` if the motion or the past has no value somewhere."""
+        key = scenario.motion, scenario.h, scenario.steps
+        if key not in self._poses:
+            t = scenario.h * np.arange(scenario.steps + 1)
+            self._poses[key] = t, scenario.motion.poses(t)
+        t, poses = self._poses[key]
+        recall = memory_of(scenario).recall(len(t))[1]
+        position, average = np.empty((2, *poses.centre.shape))
+        outputs = position, average, np.empty(len(t), np.int8)
+        self._calls.append(
+            arguments_for(obstacle_of(scenario.shape), poses, NO_FORCE, recall, *outputs)
+        )
+        self._runs.append(Trajectory(scenario, 0, t, position, average))
+
+    def run(self) -> list[Trajectory | None]:
+        """The runs in the order added, with None for one that stopped early."""
+        taken = np.zeros(len(self._runs))
+        if self._runs:
+            # A tuple's length is part of its type, so one length spares more compilations.
+            calls = (*self._calls, *self._calls[:1] * (GROUP - len(self._calls)))
+            call_with(_take_each, self._runs[0].scenario.shape.projection, calls, taken)
+        return [
+            run if len(run) == count else None for run, count in zip(self._runs, taken, strict=True)
+        ]

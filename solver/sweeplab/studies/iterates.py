@@ -1,0 +1,52 @@
+"""The paper's projection algorithm, iterate by iterate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sweeplab.errors import refusal
+from sweeplab.numeric import Array, lengths
+from sweeplab.settings import Numbers
+from sweeplab.shapes import FormulaShape, Shape, newton
+from sweeplab.shapes.base import INSIDE, MOVED
+
+STAGES = np.array(["start", "newton", "tangent", "refined"])
+
+
+@dataclass(frozen=True, eq=False)
+class Iterates:
+    """Each point's `stage` is ``start``, ``newton`` on the way to the boundary, ``tangent`` after
+    a tangential step, or ``refined`` when back on the boundary. `exact` is by bracketing."""
+
+    stage: NDArray[np.str_]
+    points: Array
+    exact: Array
+    converged: bool
+
+    @property
+    def error(self) -> Array:
+        return lengths(self.points - self.exact)
+
+    def table(self) -> dict[str, NDArray[Any]]:
+        return {
+            "stage": self.stage,
+            "x": self.points[:, 0],
+            "y": self.points[:, 1],
+            "error": self.error,
+        }
+
+
+def projection_steps(shape: Shape, point: Sequence[float]) -> Iterates:
+    """Project a point, given in the set's own frame, onto a formula shape in both ways."""
+    if not isinstance(shape, FormulaShape):
+        rule = "the paper's algorithm needs a formula g; this shape is projected in closed form"
+        raise refusal("shape.type", shape.kind or shape, rule)
+    start = np.array(Numbers().check("point", point))
+    exact = replace(shape, method="bracket").project(start)
+    trace = np.empty((newton.LONGEST_TRACE, 3))
+    status, count = newton.iterate(shape.formulas["g"].program.copy(), start, trace)
+    stages = STAGES[trace[:count, 0].astype(int)]
+    return Iterates(stages, trace[:count, 1:], exact, status in (INSIDE, MOVED))

@@ -1,0 +1,62 @@
+"""The short-memory limit: as ε grows, the delayed process becomes Moreau's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sweeplab.kernels import Exponential
+from sweeplab.numeric import Array, lengths
+from sweeplab.scenario import Scenario
+from sweeplab.settings import Number, Numbers
+from sweeplab.stepper import solve
+from sweeplab.studies.base import Progress, fitted_order, unwatched
+from sweeplab.trajectory import Trajectory
+
+EPSILONS = (4.0, 16.0, 64.0, 256.0, 1024.0)
+STEPS_A_MEMORY = 8
+
+
+@dataclass(frozen=True, eq=False)
+class ShortMemory:
+    """The largest distance to the classical process for each ε. It falls like ε^(−order)."""
+
+    epsilon: Array
+    distance: Array
+    h: float
+    order: float | None
+    notices: tuple[str, ...]
+
+    def table(self) -> dict[str, Array]:
+        return {"epsilon": self.epsilon, "distance": self.distance}
+
+
+def short_memory(
+    scenario: Scenario,
+    epsilons: Sequence[float] = EPSILONS,
+    h: float | None = None,
+    *,
+    progress: Progress = unwatched,
+) -> ShortMemory:
+    """Run with an exponential kernel for each ε. The true rate shows only while εh ≪ 1, so
+    unless `h` is given it is lowered to 1/(8ε) for the largest ε."""
+    epsilons = Numbers(each=Number(above=0)).check("epsilons", epsilons)
+    h = min(scenario.h, 1 / (STEPS_A_MEMORY * max(epsilons))) if h is None else h
+    distances, scale = [], 0.0
+    notices: dict[str, None] = {}
+    if not isinstance(scenario.kernel, Exponential):
+        notices["The limit is taken along exponential kernels, in place of this scenario's."] = None
+    if not scenario.force_path.is_zero:
+        notices["A force drives a free particle at speed εf, so it has no limit as ε grows."] = None
+    for index, epsilon in enumerate(epsilons):
+        progress(index / len(epsilons))
+        run = solve(scenario.replace(kernel=Exponential(epsilon), h=h))
+        distances.append(classical_distance(run))
+        notices |= dict.fromkeys(run.notices)
+        scale = max(scale, np.abs(run.position).max())
+    order = fitted_order(1 / np.array(epsilons), np.array(distances), scale)
+    return ShortMemory(np.array(epsilons), np.array(distances), h, order, tuple(notices))
+
+
+def classical_distance(run: Trajectory) -> float:
+    return float(lengths(run.position - run.classical).max())

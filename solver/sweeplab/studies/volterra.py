@@ -1,0 +1,100 @@
+"""The paper's comparison principle for Zⁿ − Σ_{j≥0} w_j Zⁿ⁻ʲ = fⁿ, with no constraint."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from sweeplab.formula import Source
+from sweeplab.kernels import Kernel
+from sweeplab.memory.base import past_steps
+from sweeplab.memory.history import summed_past
+from sweeplab.motions import Lissajous
+from sweeplab.numeric import Array
+from sweeplab.scenario import Scenario
+from sweeplab.shapes import Ball
+from sweeplab.stepper import solve
+
+WHOLE_LINE = 1e30
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """One entry a step, in the paper's letters: the solution Z, the resolvent Q, the initial
+    layer W and the super-solution S. The last two are NaN where the mean age is infinite.
+
+    Z = g + g ⋆ Q, where g is the source plus what the past gives. `envelope` is f̃, the same with
+    absolute values. `residual` is Sⁿ − Σ_{j≤n} w_j Sⁿ⁻ʲ − f̃ⁿ: while it is ≥ 0, |Z| ≤ S.
+    """
+
+    t: Array
+    Z: Array
+    Q: Array
+    W: Array
+    S: Array
+    g: Array
+    envelope: Array
+    residual: Array
+    moments: tuple[float, float, float]
+    discrete_moments: tuple[float, float, float]
+    notices: tuple[str, ...]
+
+    def table(self) -> dict[str, Array]:
+        return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+
+
+def comparison(
+    kernel: Kernel,
+    h: float,
+    T: float,
+    *,
+    source: Source = 1.0,
+    past: Source = 0.0,
+    corrector: bool = True,
+    parameters: Mapping[str, float] | None = None,
+) -> Comparison:
+    """Solve the equation, and build S with C = max f̃. Without `corrector`, S leaves out W."""
+    line = Scenario(
+        shape=Ball(WHOLE_LINE),
+        motion=Lissajous([0], [0], [0]),
+        kernel=kernel,
+        T=T,
+        h=h,
+        past=[past],
+        force=[source],
+        parameters=parameters or {},
+    )
+    kernel, h, run = line.kernel, line.h, solve(line)
+    count, f = len(run), line.force_path(run.t)[:, 0]
+    reach = 0 if line.past_path.constant is not None else past_steps(kernel, h, [])
+    samples = line.past_path(-h * np.arange(1, reach + 2))
+    tails = kernel.tail(h * np.arange(count + reach + 3))
+    given, given_size = summed_past(tails, np.column_stack([samples, np.abs(samples)]), count).T
+    weights, envelope = -np.diff(tails[: count + 1]), np.abs(f) + given_size
+
+    moments = kernel.discrete_moments(h)
+    notices = [notice for notice in run.notices if "force" not in notice]
+    layer = upper = residual = np.full(count, np.nan)
+    if np.isfinite(mean_age := moments[1]):
+        # The past −t gives Σ_{j>n} (j − n) h w_j, summed here in full however heavy the tail.
+        layer = _response(line, (mean_age - h * np.append(0, np.cumsum(tails[1:count]))).clip(0))
+        still_to_come = np.maximum.accumulate(envelope[::-1])[::-1]
+        upper = envelope.max() + h * np.cumsum(still_to_come) / mean_age
+        upper = upper + corrector * envelope.max() / mean_age * layer
+        residual = upper - _convolved(weights, upper) - envelope
+    else:
+        notices.append("The kernel's mean age is infinite, so W and S do not exist.")
+    resolvent = _response(line, weights / h)
+    arrays = run.position[:, 0], resolvent, layer, upper, f + given, envelope, residual
+    return Comparison(run.t, *arrays, kernel.moments, moments, tuple(notices))
+
+
+def _response(line: Scenario, source: Array) -> Array:
+    """The solution for a source given step by step, and no past."""
+    values, h = source.tolist(), line.h
+    return solve(line.replace(past=[0.0], force=lambda t: values[round(t / h)])).position[:, 0]
+
+
+def _convolved(first: Array, second: Array) -> Array:
+    size = 1 << (2 * len(first)).bit_length()
+    return np.fft.irfft(np.fft.rfft(first, size) * np.fft.rfft(second, size))[: len(first)]
