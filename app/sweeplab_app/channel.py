@@ -33,7 +33,7 @@ def connect(
 
     async def respond(text: str) -> None:
         request = _parsed(text)
-        reply = {"id": request.get("id"), **await _guarded(answer, request)}
+        reply = _encoded({"id": request.get("id"), **await _guarded(answer, request)})
         sent = asyncio.Event()
 
         def send() -> None:
@@ -58,6 +58,17 @@ def connect(
     channel.on_change("request", receive)
     document.on_session_destroyed(close)
     return channel
+
+
+def _encoded(reply: dict[str, Any]) -> list[str | bytes]:
+    """JSON, then the binary parts that it refers to. Bokeh's own encoder is far slower."""
+    buffers: list[bytes] = []
+
+    def refer(buffer: bytes) -> dict[str, int]:
+        buffers.append(buffer)
+        return {"$buffer": len(buffers) - 1}
+
+    return [json.dumps(reply, default=refer), *buffers]
 
 
 def _parsed(text: str) -> dict[str, Any]:

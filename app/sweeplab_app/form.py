@@ -8,7 +8,7 @@ from sweeplab.errors import refusal
 from sweeplab.files.document import DEFAULT_KINDS, Document, kind_of
 from sweeplab.files.editing import with_values
 from sweeplab.parts import Part, defaults_of, settings_of
-from sweeplab.settings import Choice, Expression, Number, PerAxis, Setting, Whole
+from sweeplab.settings import Choice, Expression, Flag, Number, PerAxis, Setting, Whole
 
 Control: TypeAlias = dict[str, Any]
 
@@ -40,7 +40,14 @@ def control(key: str, setting: Setting, value: Any) -> Control:
     described = {"key": key, "label": setting.label, "help": setting.help, "value": value}
     match setting:
         case Choice():
-            return {**described, "kind": "choice", "options": list(setting.options)}
+            return {
+                **described,
+                "kind": "choice",
+                "options": list(setting.options),
+                "titles": setting.titles,
+            }
+        case Flag():
+            return {**described, "kind": "switch"}
         case PerAxis():
             axes = [
                 control(f"{key}.{axis}", setting.each, number)

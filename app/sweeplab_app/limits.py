@@ -28,6 +28,11 @@ class Limits:
     samples: int = 10_000
     upload_bytes: int = 600_000
     link_length: int = 4_000
+    sweep_points: int = 10_000
+    export_rows: int = 120_000
+    export_frames: int = 200
+    studies: int = 64
+    study_seconds: int = 90
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str]) -> "Limits":

@@ -13,7 +13,9 @@ from bokeh.embed.bundle import extension_dirs
 from sweeplab.figures import palette
 from sweeplab.files.scenarios import presets
 from sweeplab_app.channel import connect
+from sweeplab_app.jobs import Jobs
 from sweeplab_app.limits import LIMITS
+from sweeplab_app.tabs import TABS
 from sweeplab_app.views.scene import scene_plot
 from sweeplab_app.views.side import signals_plot, weights_plot
 from sweeplab_app.visit import Visit
@@ -38,14 +40,24 @@ VARIABLES = {
     "bokeh_version": bokeh.__version__,
     "modules": sorted(file.relative_to(STATIC).as_posix() for file in STATIC.rglob("*.js")),
     "presets": presets(),
-    "settings": {"palette": palette.NAMED, "limits": vars(LIMITS)},
+    "settings": {
+        "palette": palette.NAMED,
+        "limits": vars(LIMITS),
+        "tabs": {
+            name: {"title": tab.title, "introduction": tab.introduction}
+            for name, tab in TABS.items()
+        },
+    },
 }
 
 
 def build_page(document: Document) -> None:
     visit, turn = Visit(), asyncio.Lock()
+    jobs = Jobs(lambda: visit.scenario)
 
     async def answer(request: dict[str, Any]) -> dict[str, Any]:
+        if handler := jobs.handlers.get(str(request.get("action"))):
+            return await handler(request)
         async with turn:
             return await asyncio.to_thread(visit.answer, request)
 

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any, TypeAlias
 
 from sweeplab import InputError, Scenario, Stepper
-from sweeplab.errors import not_among
+from sweeplab.errors import not_among, refusal
 from sweeplab.files.decoding import parse_toml
 from sweeplab.files.document import to_document
 from sweeplab.files.links import from_query, split_query
@@ -55,7 +55,11 @@ class Visit:
         return {"around": self._stream.around(_step_of(request))}
 
     def _edit(self, request: Request) -> Reply:
-        document = edited(to_document(self.scenario), text_of(request, "key"), request.get("value"))
+        values, document = request.get("values"), to_document(self.scenario)
+        if not isinstance(values, dict) or len(values) > 8:
+            raise refusal("values", values, "must be a table of a few keys and their values")
+        for key, value in values.items():
+            document = edited(document, key, value)
         return self._change(admit(document), request)
 
     def _link(self, request: Request) -> Reply:

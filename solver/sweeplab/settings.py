@@ -7,7 +7,7 @@ links, Python and the page all check input with the same code.
 import math
 import numbers
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -141,6 +141,7 @@ class Expression(Setting):
 @dataclass(frozen=True, kw_only=True)
 class Choice(Setting):
     options: Sequence[str]
+    titles: Mapping[str, str] | None = None
 
     def check(self, key: str, value: Any) -> str:
         for option in self.options:

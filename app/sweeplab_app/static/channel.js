@@ -1,22 +1,23 @@
 // Requests to the server, over the Bokeh document's websocket.
 
-/** Bokeh hands objects over as plain objects or as maps, depending on how they were sent. */
-function plain(value) {
-  if (value instanceof Map) value = Object.fromEntries(value);
-  if (Array.isArray(value)) return value.map(plain);
-  if (value?.constructor !== Object) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, plain(item)]));
+const SECONDS_OF_SILENCE = 45;
+
+function decoded([text, ...buffers]) {
+  return JSON.parse(text, (key, value) => (value?.$buffer >= 0 ? buffers[value.$buffer] : value));
 }
 
 export class Channel {
   #model;
   #waiting = new Map();
   #count = 0;
+  /** Called when the connection closes or the server stops answering. */
+  onLost = () => {};
 
   constructor(model) {
     this.#model = model;
+    model.document.on_event("connection_lost", () => this.onLost());
     model.properties.reply.change.connect(() => {
-      const reply = plain(model.reply);
+      const reply = decoded(model.reply);
       this.#waiting.get(reply.id)?.(reply);
       this.#waiting.delete(reply.id);
     });
@@ -27,14 +28,20 @@ export class Channel {
     const id = ++this.#count;
     const text = JSON.stringify({ ...request, id });
     return new Promise((resolve) => {
-      this.#waiting.set(id, resolve);
+      const silence = setTimeout(() => this.onLost(), 1000 * SECONDS_OF_SILENCE);
+      this.#waiting.set(id, (reply) => {
+        clearTimeout(silence);
+        resolve(reply);
+      });
       this.#model.request = text;
     });
   }
 }
 
 /** The page's Bokeh document, once its plots are on screen. */
-export async function bokehDocument() {
+export async function bokehDocument(onSlow) {
+  const slow = setTimeout(onSlow, 15_000);
   while (!window.Bokeh?.documents[0]?.is_idle) await new Promise((wake) => setTimeout(wake, 10));
+  clearTimeout(slow);
   return Bokeh.documents[0];
 }

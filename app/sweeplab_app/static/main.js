@@ -6,7 +6,9 @@ import { Player } from "./player/player.js";
 import { Scene } from "./scene/scene.js";
 import { setUpFiles } from "./ui/files.js";
 import { setUpForm } from "./ui/form.js";
+import { JobLane } from "./ui/jobs.js";
 import { setUpSide } from "./ui/side.js";
+import { Studies } from "./ui/studies.js";
 import { setUpTheme } from "./ui/theme.js";
 import { setUpTransport } from "./ui/transport.js";
 
@@ -14,6 +16,7 @@ const bokeh = await bokehDocument();
 const channel = new Channel(bokeh.get_model_by_name("channel"));
 const player = new Player(channel);
 new Scene(bokeh.get_model_by_name("scene"), player);
+new Studies(channel, player, new JobLane(channel, "export"));
 
 setUpTheme(() => {});
 setUpTransport(player);

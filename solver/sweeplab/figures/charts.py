@@ -21,13 +21,13 @@ STYLES: Sequence[tuple[str, Dash, str]] = (
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A dash is in line widths, and None draws no line."""
+    """A dash is in line widths."""
 
     label: str
     x: Array
     y: Array
     colour: str = PARTICLE
-    dash: Dash | None = SOLID
+    dash: Dash = SOLID
     marker: str = ""
 
 

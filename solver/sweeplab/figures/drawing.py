@@ -6,7 +6,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sweeplab.figures.charts import Chart, Dash
+from sweeplab.figures.charts import Chart
 from sweeplab.figures.palette import GRID, INK, MUTED, PAPER
 from sweeplab.files.tables import record_of
 from sweeplab.scenario import Scenario
@@ -25,14 +25,10 @@ def blank_figure(size: tuple[float, float], x_label: str, y_label: str) -> tuple
     return figure, axes
 
 
-def line_style(dash: Dash | None) -> Any:
-    return "none" if dash is None else (0, dash)
-
-
 def chart_figure(chart: Chart) -> Figure:
     figure, axes = blank_figure((5.2, 4.4), chart.x_label, chart.y_label)
     for series in chart.series:
-        style = {"linestyle": line_style(series.dash), "marker": MARKERS[series.marker]}
+        style: dict[str, Any] = {"linestyle": (0, series.dash), "marker": MARKERS[series.marker]}
         axes.plot(*chart.drawable(series), color=series.colour, label=series.label, **style)
     axes.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")
     axes.set_title(chart.title)

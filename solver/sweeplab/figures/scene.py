@@ -13,7 +13,7 @@ from matplotlib.patches import FancyArrowPatch, Polygon
 from PIL import Image
 
 from sweeplab.figures.charts import DASHED, DOTTED, SOLID
-from sweeplab.figures.drawing import blank_figure, line_style, save_figure
+from sweeplab.figures.drawing import blank_figure, save_figure
 from sweeplab.figures.palette import AVERAGE, CLASSICAL, MUTED, PAPER, PARTICLE, SET
 from sweeplab.files.tables import record_of
 from sweeplab.numeric import lengths
@@ -56,7 +56,7 @@ class Scene:
             (run.classical, CLASSICAL, DOTTED, "s", "classical process"),
         ]
         for depth, (points, colour, dash, marker, label) in enumerate(traces):
-            line: dict[str, Any] = {"color": colour, "linestyle": line_style(dash), "lw": 1.6}
+            line: dict[str, Any] = {"color": colour, "linestyle": (0, dash), "lw": 1.6}
             (trail,) = self.axes.plot([], [], zorder=3 - depth / 10, **line)
             (tip,) = self.axes.plot(
                 [], [], marker, color=colour, mec=PAPER, ms=8, zorder=5 - depth / 10

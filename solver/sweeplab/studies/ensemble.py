@@ -5,6 +5,7 @@ slower than one thread, so they take turns at the Python for a whole group of ru
 """
 
 import threading
+import warnings
 from typing import Any
 
 import numba
@@ -21,6 +22,9 @@ from sweeplab.trajectory import Trajectory
 
 GROUP = 20
 PYTHON_TURN = threading.Lock()
+
+# Numba warns, while compiling, of any tuple that holds a function.
+warnings.filterwarnings("ignore", "First-class function type", numba.NumbaWarning)
 
 
 def is_short(scenario: Scenario) -> bool:

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sweeplab.formula import Source
+from sweeplab.formula import Formula, Source
 from sweeplab.kernels import Kernel
 from sweeplab.memory.base import past_steps
 from sweeplab.memory.history import summed_past
 from sweeplab.motions import Lissajous
 from sweeplab.numeric import Array
 from sweeplab.scenario import Scenario
+from sweeplab.settings import Expression
 from sweeplab.shapes import Ball
 from sweeplab.stepper import solve
 
@@ -54,6 +55,8 @@ def comparison(
     parameters: Mapping[str, float] | None = None,
 ) -> Comparison:
     """Solve the equation, and build S with C = max f̃. Without `corrector`, S leaves out W."""
+    for key, formula in {"source": source, "past": past}.items():
+        Formula(key, Expression().check(key, formula), ("t",), parameters or {})
     line = Scenario(
         shape=Ball(WHOLE_LINE),
         motion=Lissajous([0], [0], [0]),

@@ -90,7 +90,7 @@ export class Player extends EventTarget {
   }
 
   edit(key, value) {
-    return this.ask({ action: "edit", key, value });
+    return this.ask({ action: "edit", key, values: { [key]: value } });
   }
 
   /** Ask for another scenario altogether, and show it from time t. */

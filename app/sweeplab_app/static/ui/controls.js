@@ -140,6 +140,17 @@ function choice(spec, submit) {
   };
 }
 
+function toggle(spec, submit) {
+  const field = new Field(spec.key, element("input", { type: "checkbox", role: "switch" }), submit);
+  field.input.onchange = () => field.send(field.input.checked);
+  return {
+    nodes: [element("div", { className: "row" }, field.input, field.label(spec.label)), field.problem],
+    show({ value }) {
+      field.input.checked = value;
+    },
+  };
+}
+
 function adder(spec, submit) {
   const field = typed(spec, submit, { className: "formula", placeholder: "k" });
   field.input.onchange = async () => {
@@ -152,7 +163,7 @@ function adder(spec, submit) {
   };
 }
 
-const BUILDERS = { slider, axes, text, summary: text, choice, adder };
+const BUILDERS = { slider, axes, text, summary: text, choice, switch: toggle, adder };
 
 export function control(spec, submit) {
   const { nodes, show, explained } = BUILDERS[spec.kind](spec, submit);

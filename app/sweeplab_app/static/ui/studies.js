@@ -1,0 +1,117 @@
+// The tabs. A study runs when its tab is opened, and again when the scenario changes.
+
+import { announce, button, byId, download, element, settings, setText } from "../dom.js";
+import { Charts } from "./charts.js";
+import { ControlList } from "./controls.js";
+import { JobLane } from "./jobs.js";
+
+const SIMULATION = "simulation";
+const MILLISECONDS_TO_SETTLE = 250;
+
+export class Studies {
+  name = SIMULATION;
+  #player;
+  #lane;
+  #tabs = [...document.querySelectorAll("[role=tab]")];
+  #charts = new Charts(byId("charts"));
+  #options = new ControlList(byId("study-options"), (key, value) => this.#choose({ [key]: value }));
+  #chosen = {};
+  #turn = 0;
+  #wasPlaying = false;
+
+  constructor(channel, player, exports) {
+    [this.#player, this.#lane] = [player, new JobLane(channel, "study")];
+    for (const tab of this.#tabs) tab.onclick = () => this.open(tab.dataset.tab);
+    byId("tabs").onkeydown = ({ key, target }) => {
+      const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
+      if (step) this.#tabs.at((this.#tabs.indexOf(target) + step) % this.#tabs.length).focus();
+    };
+    byId("study-cancel").onclick = () => this.#cancel("Cancelled.");
+    byId("study-again").onclick = () => this.#run();
+    byId("study-table").onclick = async () => {
+      const name = `${this.name}.csv`;
+      const { error, file } = await exports.run({ action: "table" }, () => {});
+      announce("table", error?.message);
+      if (file) download(name, file);
+    };
+    player.on("run", () => this.name === SIMULATION || this.#run(MILLISECONDS_TO_SETTLE));
+  }
+
+  open(name, chosen = this.#chosen[name] ?? {}) {
+    const [before, simulating] = [this.name, name === SIMULATION];
+    [this.name, this.#chosen[name]] = [name, { ...chosen }];
+    for (const tab of this.#tabs) {
+      tab.ariaSelected = tab.dataset.tab === name;
+      tab.tabIndex = tab.dataset.tab === name ? 0 : -1;
+    }
+    [byId("stage").hidden, byId("study").hidden] = [!simulating, simulating];
+    document.body.classList.toggle("studying", !simulating);
+    if (before === SIMULATION) this.#wasPlaying = this.#player.playing;
+    this.#player.play(simulating && this.#wasPlaying);
+    this.#options.show([]);
+    this.#show({});
+    if (simulating) return this.#cancel("");
+    setText(byId("study-title"), settings.tabs[name].title);
+    setText(byId("study-introduction"), settings.tabs[name].introduction);
+    return this.#run();
+  }
+
+  /** Resolves to the server's refusal, if it is about this option. */
+  async #choose(values) {
+    Object.assign(this.#chosen[this.name], values);
+    const { error } = await this.#run(MILLISECONDS_TO_SETTLE);
+    return error?.key in values ? { error } : {};
+  }
+
+  async #run(delay = 0) {
+    const turn = ++this.#turn;
+    this.#showBusy(0);
+    await new Promise((wake) => setTimeout(wake, delay));
+    const request = { tab: this.name, chosen: this.#chosen[this.name] };
+    const ask = (action) => this.#lane.run({ ...request, action }, (share) => this.#showBusy(share));
+    const { controls } = turn === this.#turn ? await ask("options") : {};
+    if (turn !== this.#turn) return {};
+    this.#options.show(controls ?? []);
+    const report = await ask("study");
+    if (turn !== this.#turn) return {};
+    await this.#show(report);
+    if (turn === this.#turn) this.#showBusy(null);
+    return report;
+  }
+
+  #cancel(message) {
+    this.#turn++;
+    this.#lane.cancel();
+    this.#show({ caveats: message ? [message] : [] });
+    this.#showBusy(null);
+  }
+
+  #showBusy(share) {
+    const busy = share !== null;
+    byId("study").ariaBusy = busy;
+    byId("study-progress").hidden = byId("study-cancel").hidden = !busy;
+    byId("study-again").hidden = busy;
+    if (share) byId("study-progress").value = share;
+    else byId("study-progress").removeAttribute("value");
+  }
+
+  #show({ error, findings = [], caveats = [], charts = [], rows, click, offer }) {
+    byId("findings").replaceChildren(...findings.map((text) => element("li", {}, text)));
+    const notes = error ? [`This study cannot run: ${error.message}`] : caveats;
+    const action = offer ? [button("Use a formula ellipse", () => this.#load(offer))] : [];
+    byId("caveats").replaceChildren(...notes.map((text) => element("p", {}, text)), ...action);
+    byId("study-table").disabled = !rows;
+    return this.#charts.show(charts, click, async (target, values) => {
+      if (target === "options") return this.#choose(values);
+      this.open(SIMULATION);
+      await this.#load(values);
+      this.#player.seek(0);
+      this.#player.play();
+    });
+  }
+
+  async #load(values) {
+    const { error } = await this.#player.ask({ action: "edit", values });
+    announce("picking", error?.message);
+  }
+}

@@ -1,0 +1,12 @@
+"""The study tabs. Each turns a study of the library into sentences, charts and a table."""
+
+from sweeplab_app.tabs import comparison, convergence, energy, projection, short_memory, sweep
+
+TABS = {
+    "convergence": convergence.TAB,
+    "energy": energy.TAB,
+    "comparison": comparison.TAB,
+    "short-memory": short_memory.TAB,
+    "projection": projection.TAB,
+    "sweep": sweep.TAB,
+}

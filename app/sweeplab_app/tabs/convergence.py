@@ -1,0 +1,54 @@
+"""The Convergence tab."""
+
+import numpy as np
+
+from sweeplab import Scenario, studies
+from sweeplab.figures.charts import QUANTITIES, against_step
+from sweeplab.scenario import SCHEMES
+from sweeplab.settings import Whole
+from sweeplab.studies.base import Progress
+from sweeplab.studies.refinement import both_pasts
+from sweeplab.trajectory import joined
+from sweeplab_app.tabs.base import Options, Report, Tab, Values, require_steps
+
+
+def _options(scenario: Scenario, chosen: Values) -> Options:
+    help = "The smallest h is 2⁻ᵏ; the reference is 4 times finer."
+    return {
+        "finest": Whole("Finest level k", help, at_least=4, at_most=20, slider=(4, 12), example=8)
+    }
+
+
+def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
+    steps = [2.0**-k for k in range(2, values["finest"] + 1)]
+    require_steps(scenario.T, steps[-1] / 4)
+    cases = [(scheme, *past) for scheme in SCHEMES for past in both_pasts(scenario).items()]
+    found, pieces = {}, []
+    for index, (scheme, past, variant) in enumerate(cases):
+        progress(index / len(cases))
+        study = studies.convergence(variant.replace(scheme=scheme), steps, steps[-1] / 4)
+        found[f"{scheme}, {past}"] = study
+        names = {"scheme": np.full(len(steps), scheme), "past": np.full(len(steps), past)}
+        pieces.append({**names, **study.table()})
+    findings = [
+        f"{label.capitalize()} past: "
+        + (study.notices[-1] if study.order is None else f"fitted order {study.order:.2f}.")
+        for label, study in found.items()
+    ]
+    caveats = [
+        text for study in found.values() if study.order is not None for text in study.notices
+    ]
+    if not scenario.shape.round:
+        caveats.append("The paper proves the H¹ bound for disks only. For this shape it is open.")
+    charts = [against_step(quantity, found) for quantity in QUANTITIES]
+    return Report(findings, charts, joined(pieces), list(dict.fromkeys(caveats)))
+
+
+TAB = Tab(
+    "Convergence",
+    "The paper's rectangular scheme has slope 2 only for an exponential kernel, no force, and a "
+    "past that ends inside the set (compatible); the trapezoidal scheme keeps it for smooth data. "
+    "The H¹ norm and the largest product should level off as h shrinks.",
+    _report,
+    _options,
+)

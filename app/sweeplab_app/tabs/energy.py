@@ -1,0 +1,43 @@
+"""The Energy tab."""
+
+from sweeplab import Scenario, studies
+from sweeplab.figures.charts import DASHED, Chart, Series
+from sweeplab.figures.palette import CLASSICAL, GREEN, MUTED, VIOLET
+from sweeplab.studies.base import Progress
+from sweeplab_app.tabs.base import Report, Tab, Values
+
+
+def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
+    balance = studies.energy(scenario, progress=progress)
+    t = balance.t
+    verdict = "holds at every step" if balance.holds else "fails at some step"
+    findings = [
+        f"The estimate {verdict}. At the end its sides are {balance.left[-1]:.4g} and "
+        f"{balance.right[-1]:.2g}.",
+        f"The largest energy is {balance.energy.max():.4g}, Σ Dₙ = "
+        f"{balance.dissipation[:-1].sum():.4g}, and Σ eₙ = {balance.excess_sum[-1]:.5g}.",
+    ]
+    caveats = [f"The estimate does not apply here: {reason}." for reason in balance.objections]
+    sides = [
+        Series("Eₙ + Σ Dₖ", t, balance.left, CLASSICAL),
+        Series("exp(2t) (E₀ + Σ eₖ)", t, balance.right, MUTED, DASHED),
+    ]
+    lags = [
+        Series("lag", t, balance.lag),
+        Series("√(2Eₙ / (1 − w₀))", t, balance.lag_bound, MUTED, DASHED),
+    ]
+    charts = [
+        Chart("The energy estimate", "time t", "", sides, log_y=bool(balance.left.max() > 0)),
+        Chart("The bound on the lag", "time t", "", lags),
+        Chart("Energy", "time t", "Eₙ", [Series("", t, balance.energy, GREEN)]),
+        Chart("Dissipation", "time t", "Dₙ", [Series("", t, balance.dissipation, VIOLET)]),
+    ]
+    return Report(findings, charts, balance.table(), [*caveats, *balance.notices])
+
+
+TAB = Tab(
+    "Energy",
+    "The energy stored in the bonds, plus all that has been dissipated, stays below a bound set "
+    "by how far the set moves. The energy in turn bounds the lag. Here eₙ = e(Cⁿ, Cⁿ⁺¹)²/h.",
+    _report,
+)

@@ -1,0 +1,94 @@
+"""The Sweep tab."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from sweeplab import Scenario, studies
+from sweeplab.figures.charts import Chart, Series
+from sweeplab.figures.palette import CLASSICAL
+from sweeplab.settings import Choice, Number, Whole
+from sweeplab.studies.base import Progress
+from sweeplab.studies.sweeps import METRICS, sweepable
+from sweeplab_app.limits import LIMITS
+from sweeplab_app.tabs.base import HeatMap, Options, Report, Tab, Values, require_steps
+
+NO_SECOND = "nothing"
+MODEST_RANGES = {"kernel.epsilon": (0.05, 50), "time.h": (0.002, 0.5)}
+
+
+def _options(scenario: Scenario, chosen: Values) -> Options:
+    known = sweepable(scenario)
+    titles = {key: kind.label for key, kind in known.items()}
+    first = chosen["first"] if chosen.get("first") in titles else next(iter(known))
+    others = {NO_SECOND: NO_SECOND} | {key: titles[key] for key in known if key != first}
+    second = chosen["second"] if chosen.get("second") in others else NO_SECOND
+    options: Options = {
+        "metric": Choice(
+            "Metric",
+            options=tuple(METRICS),
+            titles={k: k.replace("_", " ") for k in METRICS},
+            example="max_lag",
+        ),
+        "points": Whole("Points an axis", at_least=2, at_most=10_000, slider=(2, 60), example=24),
+    }
+    for slot, label, key, names in (
+        ("first", "Vary", first, titles),
+        ("second", "And vary", second, others),
+    ):
+        options[slot] = Choice(label, options=tuple(names), titles=names, example=key)
+        if key != NO_SECOND:
+            kind = known[key]
+            slider = getattr(kind, "slider", None) or (-5, 5)
+            logarithmic = getattr(kind, "logarithmic", False)
+            for end, example in zip(("from", "to"), MODEST_RANGES.get(key, slider), strict=True):
+                above = 0 if logarithmic else -np.inf
+                options[f"{end} {key}"] = Number(
+                    f"{kind.label.split()[-1]} {end}",
+                    slider=slider,
+                    logarithmic=logarithmic,
+                    above=above,
+                    example=example,
+                )
+    return options
+
+
+def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
+    known = sweepable(scenario)
+    keys = [key for key in (values["first"], values["second"]) if key != NO_SECOND]
+    LIMITS.require("sweep_points", values["points"] ** len(keys), "the sweep", "points")
+    logarithmic = [getattr(known[key], "logarithmic", False) for key in keys]
+    over = {}
+    for key, log in zip(keys, logarithmic, strict=True):
+        spaced = (np.geomspace if log else np.linspace)(
+            values[f"from {key}"], values[f"to {key}"], values["points"]
+        )
+        style = ".0f" if isinstance(known[key], Whole) else ".5g"
+        over[key] = sorted({float(format(value, style)) for value in spaced})
+    require_steps(max(over.get("time.T", [scenario.T])), min(over.get("time.h", [scenario.h])))
+    with ThreadPoolExecutor(1) as one_core:
+        result = studies.sweep(
+            scenario, over, values["metric"], executor=one_core, progress=progress
+        )
+
+    reasons = list(result.failures.values())
+    caveats = [f"{len(reasons)} points failed. The first: {reason}" for reason in reasons[:1]]
+    if len(reasons) == result.values.size:
+        return Report([], table=result.table(), caveats=caveats)
+    title, labels = result.metric.replace("_", " ").capitalize(), [known[key].label for key in keys]
+    axes = list(result.axes.values())
+    chart: Chart | HeatMap = HeatMap(title, labels, axes, logarithmic, result.values)
+    if len(keys) == 1:
+        curve = Series("", axes[0], result.values, CLASSICAL, marker="circle")
+        chart = Chart(title, labels[0], "", [curve], log_x=logarithmic[0])
+    finding = f"{title} runs from {np.nanmin(result.values):.4g} to {np.nanmax(result.values):.4g}."
+    click = {"target": "scenario", "axes": [{"key": key, "values": over[key]} for key in keys]}
+    return Report([finding], [chart], result.table(), caveats, click)
+
+
+TAB = Tab(
+    "Sweep",
+    "One number from each run, as one or two settings vary. Click a point to load its scenario.",
+    _report,
+    _options,
+)

@@ -1,0 +1,96 @@
+import csv
+import io
+
+import pytest
+from playwright.sync_api import expect
+
+import sweeplab as sl
+
+CHART = "Bokeh.index.find_one(Bokeh.documents[1].get_model_by_name('chart'))"
+
+
+def open_tab(visitor, name, finding):
+    visitor.page.get_by_role("tab", name=name).click()
+    finds(visitor, finding)
+
+
+def finds(visitor, finding):
+    expect(visitor.page.locator("#study[aria-busy=false]")).to_contain_text(finding)
+
+
+def table(visitor):
+    return list(csv.DictReader(io.StringIO(visitor.download("Download the table").decode())))
+
+
+def click_chart(visitor, x, y):
+    script = f"""([x, y]) => {{
+        const [view, frame] = [{CHART}, {CHART}.frame], box = view.el.getBoundingClientRect();
+        return [box.left + frame.x_scale.compute(x), box.top + frame.y_scale.compute(y)];
+    }}"""
+    visitor.until("Bokeh.documents[1].is_idle")
+    visitor.page.mouse.click(*visitor.page.evaluate(script, [x, y]))
+
+
+def test_the_tabs_show_the_papers_results_and_follow_the_scenario(visit):
+    visitor = visit()
+    assert visitor.page.evaluate("Bokeh.documents.length") == 1
+    open_tab(visitor, "Convergence", "Rectangular, compatible past: fitted order 2.01")
+    assert f"{float(table(visitor)[0]['l2_error']):.3e}" == "5.804e-03"
+    open_tab(visitor, "Short memory", "from 0.2687 to 0.00134")
+    assert len(table(visitor)) == 5
+    open_tab(visitor, "Energy", "Σ eₙ = 87.265")
+    assert float(table(visitor)[-1]["energy"]) == pytest.approx(1.128757)
+    visitor.choose("Scheme", "trapezoidal")
+    finds(visitor, "does not apply here: it is proved for the rectangular scheme only")
+    visitor.type("Radius R", 9)
+    open_tab(visitor, "Convergence", "the set never touches the particle")
+    assert visitor.page.evaluate("Bokeh.documents.length") == 5
+
+
+def test_comparison_with_and_without_the_corrector(visit):
+    visitor = visit("?kernel.type=algebraic&alpha=4")
+    open_tab(visitor, "Comparison", "The residual is never negative")
+    assert float(table(visitor)[0]["W"]) == pytest.approx(0.762340)
+    visitor.page.get_by_role("switch").uncheck()
+    finds(visitor, "−0.153 at t = 0.47")
+    visitor.type("Tail exponent α", 1.5)
+    finds(visitor, "W and S do not exist")
+    visitor.type("Source f(t)", "sine(t)")
+    expect(visitor.page.locator("[data-key=source] .problem")).to_contain_text('Did you mean "sin')
+
+
+def test_projection_steps(visit):
+    visitor = visit()
+    open_tab(visitor, "Projection", "no iterates to show")
+    visitor.press("Use a formula ellipse")
+    finds(visitor, "Newton's method lands 0.16")
+    assert table(visitor)[0]["stage"] == "start"
+    click_chart(visitor, 0, 0)
+    finds(visitor, "The point lies in the set")
+
+
+def test_a_click_on_a_sweep_loads_that_scenario(visit):
+    visitor = visit()
+    open_tab(visitor, "Sweep", "Max lag runs from")
+    visitor.choose("And vary", "shape.R")
+    visitor.type("R from", 0.5)
+    visitor.type("Points an axis", 4)
+    visitor.until(
+        f"Bokeh.documents[1] && {CHART}?.model.renderers[0].data_source.get_length() === 16"
+    )
+    point = table(visitor)[4]
+    scenario = sl.Scenario(kernel=sl.Exponential(0.5))
+    assert float(point["max_lag"]) == sl.simulate(scenario).lag.max()
+    click_chart(visitor, 0.5, 0.5)
+    expect(visitor.page.get_by_role("textbox", name="Memory decay ε")).to_have_value("0.5")
+    visitor.pause_at(2)
+    visitor.draws("position", sl.simulate(scenario).position[400])
+
+
+def test_a_long_study_shows_progress_and_can_be_cancelled(visit):
+    visitor = visit("?T=60&h=0.0001")
+    visitor.page.get_by_role("tab", name="Sweep").click()
+    visitor.type("Points an axis", 1000)
+    visitor.until("document.getElementById('study-progress').value > 0")
+    visitor.press("Cancel")
+    finds(visitor, "Cancelled.")
