@@ -12,9 +12,11 @@ from sweeplab.numeric import Array, lengths
 from sweeplab.paths import NotFinite
 from sweeplab_app.form import form_for
 from sweeplab_app.limits import LIMITS
+from sweeplab_app.stream import packed, stride_for
 
 PATH_POINTS = 900
 BARS = 48
+ROOM_FOR_PAGE_KEYS = 100
 SHOWN_MASS = 0.98
 
 
@@ -28,12 +30,13 @@ def describe(scenario: Scenario) -> dict[str, Any]:
     extent = np.vstack([extent, memory["past"][0], first_average])
     return {
         "document": document,
-        "query": query if len(query) <= LIMITS.link_length else None,
+        "query": query if len(query) <= LIMITS.link_length - ROOM_FOR_PAGE_KEYS else None,
         "preset": next(
             (name for name, preset in presets().items() if preset.scenario == scenario), ""
         ),
         "form": form_for(document),
         "steps": scenario.steps,
+        "stride": stride_for(scenario),
         "forced": not scenario.force_path.is_zero,
         "moments": [f"{moment:.4g}".replace("inf", "∞") for moment in scenario.kernel.moments],
         "bounds": [*extent.min(axis=0).tolist(), *extent.max(axis=0).tolist()],
@@ -42,10 +45,6 @@ def describe(scenario: Scenario) -> dict[str, Any]:
             for name, rows in {"outline": outline, "path": path, **memory}.items()
         },
     }
-
-
-def packed(rows: Array) -> bytes:
-    return rows.clip(-1e38, 1e38).astype("<f4").tobytes()
 
 
 def _motion(scenario: Scenario, outline: Array) -> tuple[Array, Array]:

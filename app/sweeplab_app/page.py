@@ -14,6 +14,7 @@ from sweeplab.figures import palette
 from sweeplab.files.scenarios import presets
 from sweeplab_app.channel import connect
 from sweeplab_app.jobs import Jobs
+from sweeplab_app.lesson import lessons
 from sweeplab_app.limits import LIMITS
 from sweeplab_app.tabs import TABS
 from sweeplab_app.views.scene import scene_plot
@@ -40,6 +41,7 @@ VARIABLES = {
     "bokeh_version": bokeh.__version__,
     "modules": sorted(file.relative_to(STATIC).as_posix() for file in STATIC.rglob("*.js")),
     "presets": presets(),
+    "lessons": lessons(),
     "settings": {
         "palette": palette.NAMED,
         "limits": vars(LIMITS),

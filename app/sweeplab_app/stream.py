@@ -11,9 +11,9 @@ import numpy as np
 from sweeplab import RunError, Scenario, Stepper, Trajectory
 from sweeplab.formula import Formula
 from sweeplab.notices import about_unconverged
+from sweeplab.numeric import Array
 from sweeplab.scenario import whole_steps
 from sweeplab.trajectory import SIGNALS, joined
-from sweeplab_app.description import packed
 
 SECONDS_A_REPLY = 0.08
 FRAMES_A_TIME_UNIT = 200
@@ -42,14 +42,24 @@ class Stream:
         return self._stepper.scenario
 
     def frames(self, until: float) -> dict[str, Any]:
-        """The next frames, up to time `until` or for as long as one reply may take."""
-        stepper, stride = self._stepper, stride_for(self.scenario)
+        """The next frames, to beyond time `until` or for as long as one reply may take."""
         if self.scenario.endless:
-            self._checkpoints.append(_copy(stepper))
-        ahead = min(
-            max(until - stepper.time_of(stepper.n), 0), MOST_FRAMES * stride * self.scenario.h
-        )
-        end = stepper.n + whole_steps(ahead, self.scenario.h) + 2 * stride
+            self._checkpoints.append(_copy(self._stepper))
+        return self._frames_before(self._step_after(until) + 2 * stride_for(self.scenario))
+
+    def follow(self, scenario: Scenario, until: float) -> dict[str, Any]:
+        """Take the steps up to time `until`, and no later ones, in a set that is being dragged."""
+        self._stepper.carry_on(scenario)
+        self._failure = ""
+        return self._frames_before(self._step_after(until))
+
+    def _step_after(self, t: float) -> int:
+        stepper, h = self._stepper, self.scenario.h
+        ahead = min(t - stepper.time_of(stepper.n), MOST_FRAMES * stride_for(self.scenario) * h)
+        return stepper.n + (whole_steps(ahead, h) + 1 if ahead >= 0 else 0)
+
+    def _frames_before(self, end: int) -> dict[str, Any]:
+        stepper, stride = self._stepper, stride_for(self.scenario)
         first, size = stepper.n, 256
         pieces: list[dict[str, Any]] = []
         deadline = time.perf_counter() + SECONDS_A_REPLY
@@ -118,6 +128,10 @@ class Stream:
 
 def _copy(stepper: Stepper) -> Stepper:
     return copy.deepcopy(stepper, {id(stepper.scenario): stepper.scenario})
+
+
+def packed(rows: Array) -> bytes:
+    return rows.clip(-1e38, 1e38).astype("<f4").tobytes()
 
 
 def _pack(table: dict[str, Any]) -> dict[str, Any]:

@@ -6,99 +6,174 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, TypeAlias
 
-from sweeplab import InputError, Scenario, Stepper
-from sweeplab.errors import not_among, refusal
+import numpy as np
+
+from sweeplab import InputError, Samples, Scenario, Stepper
+from sweeplab.errors import refusal
 from sweeplab.files.decoding import parse_toml
 from sweeplab.files.document import to_document
 from sweeplab.files.links import from_query, split_query
 from sweeplab.files.scenarios import interpret, to_toml
 from sweeplab.formula import Formula
-from sweeplab.settings import Number, Text, Whole
+from sweeplab.motions import Motion
+from sweeplab.settings import Choice, Number, Setting, Text, Whole
 from sweeplab_app.description import describe
 from sweeplab_app.form import edited
-from sweeplab_app.limits import LIMITS, admit, check_formula
+from sweeplab_app.lesson import checked_lesson, lessons
+from sweeplab_app.limits import LIMITS, admit, admitted, check_formula
+from sweeplab_app.snippet import snippet
 from sweeplab_app.stream import Stream
 
 Request: TypeAlias = Mapping[str, Any]
 Reply: TypeAlias = dict[str, Any]
+
+# Keys of a link that are about the page and not the scenario.
+PAGE_KEYS: dict[str, Setting] = {
+    "t": Number(),
+    "embed": Whole(at_most=1),
+    "drag": Whole(at_most=1),
+    "theme": Choice(options=("light", "dark")),
+    "lesson": Choice(options=tuple(lessons())),
+}
+ADDED_BY_OTHERS = ("utm_", "fbclid", "gclid", "bokeh-")
 
 
 class Visit:
     """A request that fails raises `InputError`, and leaves the last good run as it was."""
 
     def __init__(self) -> None:
-        self._stream = Stream(Scenario(), None)
-
-    @property
-    def scenario(self) -> Scenario:
-        return self._stream.scenario
+        self.scenario = Scenario()
+        self._stream = Stream(self.scenario, None)
+        self._dragged = False
 
     def answer(self, request: Request) -> Reply:
         handlers: dict[str, Callable[[Request], Reply]] = {
             "frames": self._frames,
-            "around": self._around,
+            "around": lambda _: {"around": self._stream.around(_step_of(request))},
+            "restart": lambda _: self._start(self.scenario, request),
             "edit": self._edit,
-            "link": self._link,
-            "restart": lambda request: self._start(self.scenario, request),
-            "file": self._file,
-            "save": self._save,
             "plot": self._plot,
+            "link": self._link,
+            "file": self._file,
+            "document": lambda _: self._start(admit(_table_of(request, "document")), request),
+            "grab": self._grab,
+            "drag": self._drag,
+            "lesson": lambda _: {
+                "lesson": lessons()[PAGE_KEYS["lesson"].check("lesson", request.get("name"))]
+            },
+            "save": lambda _: {"file": to_toml(self.scenario).encode()},
+            "snippet": lambda _: {"snippet": snippet(self.scenario)},
         }
-        if (action := text_of(request, "action")) not in handlers:
-            raise not_among("action", action, handlers)
-        return handlers[action](request)
+        return handlers[Choice(options=tuple(handlers)).check("action", request.get("action"))](
+            request
+        )
 
     def _frames(self, request: Request) -> Reply:
-        return {"frames": self._stream.frames(Number().check("until", request.get("until")))}
-
-    def _around(self, request: Request) -> Reply:
-        return {"around": self._stream.around(_step_of(request))}
+        return {"frames": self._stream.frames(_until(request))}
 
     def _edit(self, request: Request) -> Reply:
-        values, document = request.get("values"), to_document(self.scenario)
-        if not isinstance(values, dict) or len(values) > 8:
-            raise refusal("values", values, "must be a table of a few keys and their values")
+        values, document = _table_of(request, "values"), to_document(self.scenario)
+        if len(values) > 8:
+            raise refusal("values", values, "must hold at most 8 keys")
         for key, value in values.items():
             document = edited(document, key, value)
         return self._change(admit(document), request)
 
-    def _link(self, request: Request) -> Reply:
-        query = text_of(request, "query")
-        LIMITS.require("link_length", len(query), "the link", "characters")
-        return self._start(admit(from_query(split_query(query))), request)
-
-    def _file(self, request: Request) -> Reply:
-        try:
-            data = base64.b64decode(text_of(request, "data"), validate=True)
-        except (binascii.Error, ValueError):
-            raise InputError("the file did not arrive whole") from None
-        LIMITS.require("upload_bytes", len(data), "the file", "bytes")
-        scenario, notices, drag = interpret(parse_toml(data), admit)
-        return {**self._start(scenario, request), "notices": notices, "drag": drag}
-
-    def _save(self, request: Request) -> Reply:
-        return {"file": to_toml(self.scenario).encode()}
-
     def _plot(self, request: Request) -> Reply:
-        check_formula("plot", text := text_of(request, "formula"))
+        check_formula("plot", text := _text_of(request, "formula"))
         self._stream.plotted = Formula("plot", text, _column_names(), self.scenario.parameters)
         return self._change(self.scenario, request)
 
+    def _link(self, request: Request) -> Reply:
+        query = _text_of(request, "query")
+        LIMITS.require("link_length", len(query), "the link", "characters")
+        values = {k: v for k, v in split_query(query).items() if not k.startswith(ADDED_BY_OTHERS)}
+        page = {
+            key: kind.check(key, values.pop(key))
+            for key, kind in PAGE_KEYS.items()
+            if key in values
+        }
+        scenario = admit(from_query(values))
+        if not 0 <= page.get("t", 0) <= scenario.T:
+            raise refusal("t", page["t"], f"must lie between 0 and T = {scenario.T:g}")
+        until = _until(request) + page.get("t", 0)
+        return {**self._start(scenario, {"until": until}), "page": page}
+
+    def _file(self, request: Request) -> Reply:
+        try:
+            data = base64.b64decode(_text_of(request, "data"), validate=True)
+        except (binascii.Error, ValueError):
+            raise InputError("the file did not arrive whole") from None
+        LIMITS.require("upload_bytes", len(data), "the file", "bytes")
+        document = parse_toml(data)
+        if "step" in document:
+            return {"lesson": checked_lesson(document)}
+        scenario, notices, drag = interpret(document, admit)
+        return {**self._start(scenario, request), "notices": notices, "page": {"drag": drag}}
+
+    def _grab(self, request: Request) -> Reply:
+        """Start again with the set at rest where its motion begins, for the visitor to move."""
+        centre, angle, _ = self.scenario.motion.poses(np.zeros(1))
+        x, y, turn = np.append(centre, angle).round(3).tolist()
+        stream = Stream(
+            _moved_by(self.scenario, Samples([0], [x], [y], turn)), self._stream.plotted
+        )
+        reply = {
+            "description": describe(self.scenario),
+            "frames": stream.follow(stream.scenario, 0),
+        }
+        self._stream, self._dragged = stream, True
+        return {
+            **reply,
+            "pose": {"centre_x": x, "centre_y": y, "angle": turn, "scale": 1},
+        }
+
+    def _drag(self, request: Request) -> Reply:
+        if not self._dragged:
+            raise InputError("the set is not being dragged")
+        motion = admit({"motion": {**_table_of(request, "samples"), "type": "samples"}}).motion
+        assert isinstance(motion, Samples)
+        return {
+            "frames": self._stream.follow(
+                self._stream.scenario.replace(motion=motion), motion.t[-1]
+            )
+        }
+
     def _change(self, scenario: Scenario, request: Request) -> Reply:
-        if not (scenario.endless and self.scenario.endless):
+        if not (self._dragged or (scenario.endless and self.scenario.endless)):
             return self._start(scenario, request)
         description = describe(scenario)
-        self._stream.carry_on(scenario, _step_of(request))
-        return {"description": description, **self._frames(request)}
+        if self._dragged:
+            frames = self._stream.follow(_moved_by(scenario, self._stream.scenario.motion), -1)
+        else:
+            self._stream.carry_on(scenario, _step_of(request))
+            frames = self._stream.frames(_until(request))
+        self.scenario = scenario
+        return {"description": description, "frames": frames}
 
     def _start(self, scenario: Scenario, request: Request) -> Reply:
-        stream, description = Stream(scenario, self._stream.plotted), describe(scenario)
-        self._stream = stream
-        return {"description": description, **self._frames(request)}
+        stream = Stream(scenario, self._stream.plotted)
+        reply = {"description": describe(scenario), "frames": stream.frames(_until(request))}
+        self.scenario, self._stream, self._dragged = scenario, stream, False
+        return reply
 
 
-def text_of(request: Request, key: str) -> str:
+def _moved_by(scenario: Scenario, motion: Motion) -> Scenario:
+    return admitted(scenario.replace(motion=motion, endless=True))
+
+
+def _text_of(request: Request, key: str) -> str:
     return Text(longest=2 * LIMITS.upload_bytes).check(key, request.get(key))
+
+
+def _table_of(request: Request, key: str) -> dict[str, Any]:
+    if not isinstance(table := request.get(key), dict):
+        raise refusal(key, table, "must be a table")
+    return table
+
+
+def _until(request: Request) -> float:
+    return Number().check("until", request.get("until"))
 
 
 def _step_of(request: Request) -> int:

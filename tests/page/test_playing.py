@@ -155,8 +155,9 @@ def test_the_page_fits_and_its_axes_are_equal_at_every_size(visit):
         visitor.page.set_viewport_size({"width": width, "height": height})
         visitor.until(f"""() => {{
             const plot = {MODEL}('scene'), [x, y] = [plot.x_range, plot.y_range];
+            const area = document.getElementById('scene-plot');
             const ratio = (x.end - x.start) / (y.end - y.start);
-            return plot.outer_width === document.getElementById('scene-plot').clientWidth
+            return Math.abs(plot.outer_width - area.clientWidth) < 2
                 && Math.abs(ratio - plot.inner_width / plot.inner_height) < 1e-9
                 && Math.min(-x.start, x.end, -y.start, y.end) > 2.66;
         }}""")

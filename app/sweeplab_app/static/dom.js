@@ -34,6 +34,18 @@ export function announce(topic, text, ...extras) {
   byId("alerts").append(note);
 }
 
+/** Whether the text reached the clipboard, which a page on plain HTTP may not use. */
+export async function copy(text, copyButton) {
+  try {
+    await navigator.clipboard.writeText(text);
+  } catch {
+    return false;
+  }
+  copyButton.classList.add("copied");
+  setTimeout(() => copyButton.classList.remove("copied"), 2000);
+  return true;
+}
+
 export function download(name, bytes) {
   const href = URL.createObjectURL(new Blob([bytes]));
   element("a", { href, download: name }).click();

@@ -27,7 +27,7 @@ class FormulaKernel(FormulaPart, Kernel):
     rho: Source = setting(
         Expression(
             "Formula ρ(a)",
-            "The weight of age a. It is scaled to mass one.",
+            "Of the age a; scaled to mass one.",
             variables=("a",),
             example="max(2 - a, 0)",
         )

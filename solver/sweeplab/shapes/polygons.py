@@ -111,7 +111,7 @@ class Polygon(Shape):
     vertices: Sequence[Sequence[float]] = setting(
         Points(
             "Vertices",
-            "The corners of a convex polygon, in order.",
+            "Of a convex polygon, in order.",
             example=[[0.8, 0], [-0.4, 0.6], [-0.4, -0.6]],
         )
     )

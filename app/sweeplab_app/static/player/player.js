@@ -39,6 +39,10 @@ export class Player extends EventTarget {
     return this.run.document.time;
   }
 
+  get endless() {
+    return this.time.endless || this.driver !== null;
+  }
+
   get index() {
     return this.frames.indexAt(this.clock);
   }
@@ -49,11 +53,11 @@ export class Player extends EventTarget {
 
   get end() {
     if (this.status.over) return this.frames.last?.t ?? 0;
-    return this.time.endless ? Infinity : this.run.steps * this.time.h;
+    return this.endless ? Infinity : this.run.steps * this.time.h;
   }
 
   play(playing = true) {
-    if (playing && this.clock >= this.end) this.clock = this.frames.list[0]?.t ?? 0;
+    if (playing && !this.driver && this.clock >= this.end) this.clock = this.frames.list[0]?.t ?? 0;
     this.playing = playing;
     this.#lastTick = null;
     this.redraw();
@@ -108,7 +112,7 @@ export class Player extends EventTarget {
   /** On a pause, land on the very step that the clock shows, if it was not among the frames. */
   async #settle() {
     const next = this.frames.list[this.index + 1];
-    if (!next || next.n - this.frame.n === 1) return;
+    if (!next || next.n - this.frame.n === 1 || this.driver) return;
     await this.ask({ action: "around", n: this.frame.n });
   }
 
@@ -137,7 +141,7 @@ export class Player extends EventTarget {
     return ahead < (SECONDS_AHEAD * this.speed) / 2 ? { request: { action: "frames" } } : null;
   }
 
-  #receive({ description, frames, around }, startAt) {
+  #receive({ description, frames, around, pose }, startAt) {
     if (description) {
       const points = ["outline", "path", "weights", "past"];
       this.run = { ...description, ...Object.fromEntries(points.map((k) => [k, unpackPoints(description[k])])) };
@@ -151,9 +155,9 @@ export class Player extends EventTarget {
     if (description) {
       // An endless run can only be changed from its recent steps on.
       const changed = this.frames.list.find((frame) => frame.run === this.run);
-      const latest = this.time.endless && frames.from === 0 ? this.time.T : this.end;
+      const latest = this.endless && frames.from === 0 ? this.time.T : this.end;
       this.clock = Math.min(Math.max(startAt ?? this.clock, changed?.t ?? 0), latest);
-      this.#emit("run", { fresh: startAt !== null });
+      this.#emit("run", { fresh: startAt !== null, pose });
     }
   }
 
@@ -168,7 +172,7 @@ export class Player extends EventTarget {
     this.starved = Math.min(this.starved, 1);
     this.clock = Math.min(wanted, Math.max(this.clock, reach));
     if (this.clock >= this.end && !this.status.failure) this.playing = false;
-    if (this.time.endless) this.frames.forgetBefore(this.clock - this.time.T);
+    if (this.endless) this.frames.forgetBefore(this.clock - this.time.T);
     this.#emit("frame");
     this.#pump();
     const moving = (this.playing && this.clock < this.end) || this.clock > reach;

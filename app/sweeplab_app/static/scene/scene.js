@@ -19,6 +19,7 @@ export class Scene {
   #player;
   #sources;
   #layers = new Map();
+  #usualLayers = [];
 
   constructor(plot, player) {
     this.#player = player;
@@ -26,6 +27,7 @@ export class Scene {
     this.viewport = new Viewport(plot, () => player.redraw());
     for (const toggle of document.querySelectorAll(".layer")) {
       this.#layers.set(toggle.dataset.layer, toggle);
+      if (isPressed(toggle)) this.#usualLayers.push(toggle.dataset.layer);
       toggle.onclick = () => this.showLayer(toggle.dataset.layer, !isPressed(toggle));
     }
     byId("pin").onclick = () => this.pin(!isPressed(byId("pin")));
@@ -33,8 +35,7 @@ export class Scene {
     // Left to its own throttle, Bokeh paints a frame or two late and drops some.
     player.on("paint", () => Bokeh.index.find_one(plot).repaint());
     player.on("run", ({ detail }) => {
-      const carriesOn = player.time.endless && !detail.fresh;
-      if (!this.heldPose && !carriesOn) this.viewport.hold(player.run.bounds, detail.fresh);
+      if (detail.fresh || !player.endless) this.viewport.hold(player.run.bounds, detail.fresh);
     });
   }
 
@@ -43,17 +44,22 @@ export class Scene {
     this.#player.redraw();
   }
 
+  /** Show just these layers, or else the usual ones. */
+  showLayers(names = this.#usualLayers) {
+    for (const name of this.#layers.keys()) this.showLayer(name, names.includes(name));
+  }
+
   pin(pinned) {
     byId("pin").ariaPressed = pinned;
     this.#sources.show("pinned", pinned && path(this.#history(), "x", "y"));
   }
 
   draw() {
-    const { frames, frame, run, time } = this.#player;
+    const { frames, frame, run, time, endless } = this.#player;
     const on = (name) => Boolean(frame) && isPressed(this.#layers.get(name));
     const show = (name, data) => this.#sources.show(name, data);
     const history = this.#history();
-    const outline = frame && placed(frame.run.outline, this.heldPose ?? frame);
+    const outline = frame && placed((this.heldPose ? run : frame.run).outline, this.heldPose ?? frame);
     const kept = (x, y) => (this.heldPose ? clamped(outline, x, y) : [x, y]);
     const position = frame && kept(frame.x, frame.y);
     const average = frame && [frame.x_avg, frame.y_avg];
@@ -71,7 +77,7 @@ export class Scene {
       show(`${prefix}steps`, marked && trail);
     }
     show("outline", on("set") && outline);
-    show("centre_path", on("path") && (time.endless ? path(frames.list, "centre_x", "centre_y") : run.path));
+    show("centre_path", on("path") && (endless ? path(frames.list, "centre_x", "centre_y") : run.path));
     show("arrow", on("arrow") && { x: [average[0], position[0]], y: [average[1], position[1]] });
     show("arrowhead", on("arrow") && arrowhead(average, position, this.viewport.pixel));
     show("past", on("particle") && frames.list[0].n === 0 && run.past);

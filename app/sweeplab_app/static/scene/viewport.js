@@ -64,6 +64,12 @@ export class Viewport {
     ];
   }
 
+  /** The nearest place for the set's centre that is in view. */
+  within(x, y) {
+    const inside = (value, { start, end }) => Math.max(start, Math.min(value, end));
+    return { centre_x: inside(x, this.#plot.x_range), centre_y: inside(y, this.#plot.y_range) };
+  }
+
   /** Pixels from the top left corner of the plot. */
   toScreen(x, y) {
     const { x_range, y_range } = this.#plot;

@@ -104,9 +104,14 @@ function slider(spec, submit) {
   };
 }
 
+/** A name with its explanation beside it, above a control that needs the whole width. */
+function titled(name, help) {
+  return element("p", { className: "title" }, name, " ", element("span", { className: "help" }, help));
+}
+
 function axes(spec, submit) {
   const sliders = spec.axes.map((axis, k) => slider({ ...axis, caption: "xy"[k] }, submit));
-  const title = element("p", { className: "title" }, spec.label, element("span", { className: "help" }, spec.help));
+  const title = titled(spec.label, spec.help);
   const pair = element("div", { className: "axes" }, ...sliders.map(({ nodes }) => nodes[0]));
   return {
     nodes: [title, pair, ...sliders.map(({ nodes }) => nodes[1])],
@@ -118,7 +123,8 @@ function axes(spec, submit) {
 function text(spec, submit) {
   const field = typed(spec, submit, { className: "formula", readOnly: spec.kind === "summary" });
   return {
-    nodes: [element("div", { className: "row" }, field.label(spec.label), field.input), field.problem],
+    nodes: [titled(field.label(spec.label), spec.help), element("div", { className: "row" }, field.input), field.problem],
+    explained: true,
     show({ value }) {
       if (!field.held) field.input.value = value;
     },

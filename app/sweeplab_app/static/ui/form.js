@@ -3,13 +3,14 @@
 import { byId, element, setText } from "../dom.js";
 import { ControlList } from "./controls.js";
 
-function section({ title, folded }, submit) {
+function section({ key, title, folded }, submit) {
   const [selector, body] = [element("div", { className: "selector" }), element("div")];
   const heading = element("h2", {}, title);
   const node =
     folded === undefined
       ? element("section", {}, element("div", { className: "heading" }, heading, selector), body)
       : element("details", { open: !folded }, element("summary", {}, heading), body);
+  node.id = `section-${key}`;
   const [selectors, controls] = [selector, body].map((place) => new ControlList(place, submit));
   let wasFolded = folded;
   return {

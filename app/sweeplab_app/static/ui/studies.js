@@ -46,14 +46,19 @@ export class Studies {
     }
     [byId("stage").hidden, byId("study").hidden] = [!simulating, simulating];
     document.body.classList.toggle("studying", !simulating);
-    if (before === SIMULATION) this.#wasPlaying = this.#player.playing;
-    this.#player.play(simulating && this.#wasPlaying);
+    this.playWhenShown(before === SIMULATION ? this.#player.playing : this.#wasPlaying);
     this.#options.show([]);
     this.#show({});
     if (simulating) return this.#cancel("");
     setText(byId("study-title"), settings.tabs[name].title);
     setText(byId("study-introduction"), settings.tabs[name].introduction);
     return this.#run();
+  }
+
+  /** Play or pause the simulation, now if it is on screen and otherwise once it is. */
+  playWhenShown(playing) {
+    this.#wasPlaying = playing;
+    this.#player.play(playing && this.name === SIMULATION);
   }
 
   /** Resolves to the server's refusal, if it is about this option. */

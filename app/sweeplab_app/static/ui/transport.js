@@ -9,12 +9,12 @@ function usesKey(target, key) {
   return key.startsWith("Arrow") && target.matches("input, [role=tab], .handle");
 }
 
-export function setUpTransport(player) {
+export function setUpTransport(player, restart) {
   const actions = {
     play: () => player.play(!player.playing),
     back: () => player.step(-1),
     forward: () => player.step(1),
-    restart: () => player.restart(),
+    restart,
   };
   const keys = { " ": "play", k: "play", ArrowLeft: "back", ArrowRight: "forward", r: "restart" };
   for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;
@@ -31,11 +31,11 @@ export function setUpTransport(player) {
   scrubber.onchange = () => player.playing || player.play(false);
   byId("speed").onchange = ({ target }) => (player.speed = Number(target.value));
   byId("endless").onchange = async ({ target }) => {
-    const ended = player.clock >= player.end;
+    const goesOn = player.playing || player.clock >= player.end;
     const { error } = await player.edit("time.endless", target.checked);
     announce("endless", error?.message);
     target.checked = player.time.endless;
-    if (ended && player.time.endless) player.play();
+    if (goesOn && player.time.endless) player.play();
   };
 
   player.on("run", () => (byId("endless").checked = player.time.endless));
@@ -43,13 +43,13 @@ export function setUpTransport(player) {
   player.on("status", () => showNotices(player.status));
 }
 
-function showProgress({ frames, frame, time, clock, playing, starved, status }) {
-  const [min, max] = time.endless ? [frames.list[0]?.t ?? 0, frames.last?.t ?? 0] : [0, time.T];
+function showProgress({ frames, frame, time, endless, clock, playing, starved, status }) {
+  const [min, max] = endless ? [frames.list[0]?.t ?? 0, frames.last?.t ?? 0] : [0, time.T];
   Object.assign(byId("scrubber"), { min, max, value: clock });
   const label = playing ? "Pause" : "Play";
   if (byId("play").ariaLabel !== label) byId("play").ariaLabel = label;
   setText(byId("clock"), `t = ${fixed(frame?.t ?? 0, 2)}`);
-  const behind = !status.over && clock > (frames.last?.t ?? 0) + 0.5;
+  const behind = !status.over && !endless && clock > (frames.last?.t ?? 0) + 0.5;
   const slowed = starved > 0.3 ? "Playback is slowed: the solver cannot keep up." : "";
   setText(byId("pace"), behind && starved > 0.1 ? `Computing up to t = ${fixed(clock, 2)}…` : slowed);
 }

@@ -1,0 +1,131 @@
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import sweeplab as sl
+from sweeplab.files.scenarios import read
+from tests.serving import MODEL
+from tests.support import DATA, close
+
+# At each paint: how far the particle is from the centre, and the outline from the handle.
+WATCH = f"""() => {{
+    const view = Bokeh.index.find_one({MODEL}('scene'));
+    const mean = (v) => v.reduce((a, b) => a + b) / v.length;
+    window.farthest = 0;
+    view.repainted.connect(() => {{
+        const [outline, particle] = ['outline', 'position'].map(name => {MODEL}(name).data);
+        const gap = Math.hypot(particle.x[0] - mean(outline.x), particle.y[0] - mean(outline.y));
+        window.farthest = Math.max(window.farthest, gap);
+    }});
+}}"""
+
+
+def middle(visitor, handle):
+    visitor.until(f"document.getElementById('{handle}').style.translate")
+    visitor.page.wait_for_timeout(100)
+    box = visitor.page.locator(f"#{handle}").bounding_box()
+    return np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
+
+
+def pixel(visitor):
+    return visitor.page.evaluate(
+        f"(p => (p.x_range.end - p.x_range.start) / p.inner_width)({MODEL}('scene'))"
+    )
+
+
+def centre_after_one_frame(visitor):
+    visitor.page.evaluate("new Promise(requestAnimationFrame)")
+    return visitor.drawn("outline").mean(axis=0)
+
+
+def test_a_mouse_drag_is_live_and_can_be_kept_and_replayed(visit):
+    visitor = visit()
+    visitor.press("Drag the set")
+    start, mouse = middle(visitor, "move-handle"), visitor.page.mouse
+    visitor.page.evaluate(WATCH)
+    mouse.move(*start)
+    mouse.down()
+    for offset in np.linspace([0, 0], [240, -120], 7):
+        mouse.move(*(start + offset))
+        close(centre_after_one_frame(visitor), offset * [1, -1] * pixel(visitor), 2e-3)
+        visitor.page.wait_for_timeout(60)
+    mouse.up()
+    visitor.until(f"{MODEL}('average').data.x[0] > 0.5")
+    visitor.press("Pause")
+    visitor.page.wait_for_timeout(300)
+    assert 0.49 < visitor.page.evaluate("farthest") < 0.5 + 1e-6
+    live = visitor.drawn("trail")
+
+    visitor.press("Keep this drag")
+    expect(visitor.page.get_by_label("Motion", exact=True)).to_have_value("samples")
+    kept = read(visitor.download("Save")).scenario
+    close(sl.simulate(kept).position[: len(live)], live, 1e-6)
+    visitor.type("Memory decay ε", 5)
+    visitor.pause_at(0.5)
+    visitor.draws("trail", sl.simulate(kept.replace(kernel=sl.Exponential(5), T=0.5)).position)
+
+
+def test_a_touch_drag_on_a_phone(visit):
+    visitor = visit("?drag=1", width=390, height=844, has_touch=True, is_mobile=True)
+    start, touch = middle(visitor, "move-handle"), visitor.context.new_cdp_session(visitor.page)
+    for kind, rise in [("touchStart", 0), *(("touchMove", rise) for rise in (25, 50, 75, 100))]:
+        points = [{"x": start[0], "y": start[1] - rise}]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    visitor.draws("position", [0, 100 * pixel(visitor) - 0.5], 0.02)
+    assert visitor.page.evaluate("scrollY") == 0
+
+
+def test_keys_and_the_small_handle_turn_the_set(visit):
+    visitor = visit("?drag=1&shape.type=rectangle&R=1&r=0.2")
+    centre = middle(visitor, "move-handle")
+    visitor.page.mouse.move(*middle(visitor, "turn-handle"))
+    visitor.page.mouse.down()
+    visitor.page.mouse.move(centre[0], centre[1] - 100, steps=3)
+    visitor.page.mouse.up()
+    visitor.draws("outline", [[-0.2, 1], [-0.2, -1], [0.2, -1], [0.2, 1]], 0.01)
+    for key in ["ArrowRight"] * 3 + ["Shift+ArrowRight"] * 12:
+        visitor.page.locator("#move-handle").press(key)
+    shift = [30 * pixel(visitor), 0]
+    visitor.draws("outline", np.array([[1, 0.2], [-1, 0.2], [-1, -0.2], [1, -0.2]]) + shift, 0.01)
+
+
+def test_the_authors_free_drag_opens_in_drag_mode(visit):
+    visitor = visit()
+    visitor.upload(
+        "drag.toml",
+        (DATA / "turning-ellipse.toml").read_bytes().replace(b"parametric", b"free-drag"),
+    )
+    expect(visitor.page.locator("#move-handle")).to_be_visible()
+    visitor.press("Drag the set")
+    visitor.press("Pause")
+    visitor.pause_at(3)
+    visitor.draws("position", [0.485454921434, 0.224179067526])
+
+
+def test_bonds_outlines_pin_zoom_and_pan(visit):
+    visitor, run = visit("?h=0.25&t=5"), sl.simulate(sl.Scenario(h=0.25))
+    for name in ("Bonds to the past", "Earlier sets", "Pin this run"):
+        visitor.press(name)
+    visitor.until(f"{MODEL}('earlier_sets').data.xs.length > 10")
+    bonds = visitor.drawn("bonds", ["x1", "y1", "alpha"])
+    close(bonds[:20, :2], run.position[19::-1], 1e-6)
+    close(bonds[1:, 2] / bonds[:-1, 2], np.exp(-0.75 * 0.25), 1e-5)
+    visitor.type("Memory decay ε", 9)
+    visitor.draws("trail", sl.simulate(sl.Scenario(h=0.25, T=5, kernel=sl.Exponential(9))).position)
+    visitor.draws("pinned", run.position[:21])
+
+    whole, mouse = pixel(visitor), visitor.page.mouse
+    visitor.page.locator("#scene-plot").hover()
+    mouse.wheel(0, -300)
+    visitor.page.wait_for_timeout(300)
+    assert pixel(visitor) < 0.9 * whole
+    mouse.move(700, 400)
+    before = visitor.text("#pointer")
+    mouse.down()
+    mouse.move(800, 450, steps=5)
+    mouse.up()
+    mouse.move(700, 400)
+    assert visitor.text("#pointer") != before
+    visitor.press("Show the whole motion")
+    assert pixel(visitor) == pytest.approx(whole, rel=0.02)

@@ -1,0 +1,106 @@
+import io
+import json
+import subprocess
+import sys
+from urllib.parse import quote
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+import sweeplab as sl
+from sweeplab.files.scenarios import read, to_toml
+from tests.serving import Server
+
+CLIPBOARD = {"permissions": ["clipboard-read", "clipboard-write"]}
+MARKUP = '=<img src=x onerror="alert(1)">$\\frac$'
+LONG_DRAG = sl.Scenario(
+    motion=sl.Samples(np.arange(900) / 100, np.sin(np.arange(900) / 50), np.zeros(900))
+)
+
+
+def test_a_link_opens_the_same_moment_elsewhere(visit):
+    teacher = visit("?preset=paper-stadium&epsilon=2", **CLIPBOARD)
+    teacher.type("Past x", "cos(t) + 1")
+    teacher.pause_at(3.2)
+    differences = (
+        "epsilon=2&shape.type=stadium&R=0.72&r=0.3&spin=4&past.x=cos(t)%20%2B%201&format=1"
+    )
+    teacher.until("query => location.search === query", f"?{differences}")
+    teacher.press("Copy link")
+    link = teacher.page.evaluate("navigator.clipboard.readText()")
+    assert link.endswith(f"/app?t=3.2&{differences}")
+    student = visit(at=link)
+    scenario = sl.load("paper-stadium").replace(
+        kernel=sl.Exponential(2), past=("cos(t) + 1", 0), T=3.2
+    )
+    student.draws("trail", sl.simulate(scenario).position)
+    expect(student.page.get_by_role("button", name="Play", exact=True)).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    ("query", "key"),
+    [("R=2&epsilon=nan", "kernel.epsilon"), ("R=2&t=99", "t = 99"), (f"{quote(MARKUP)}=1", MARKUP)],
+)
+def test_a_bad_link_opens_the_default_and_names_the_key(visit, query, key):
+    visitor = visit(f"?{query}")
+    expect(visitor.page.locator("#alerts")).to_contain_text(key)
+    visitor.pause_at(1)
+    visitor.draws("position", sl.simulate(sl.Scenario()).position[200])
+
+
+def test_a_long_drag_is_offered_as_a_file(visit):
+    visitor = visit()
+    visitor.upload("drag.toml", to_toml(LONG_DRAG).encode())
+    expect(visitor.page.locator("#alerts")).to_contain_text("too long for a link")
+    assert read(visitor.download("Save the file")).scenario == LONG_DRAG
+
+
+def test_every_export_opens_and_markup_stays_text(visit):
+    visitor = visit(f"?T=2&R=0.3&name={quote(MARKUP)}&t=1")
+    scenario = sl.Scenario(T=2, shape=sl.Disk(0.3), name=MARKUP)
+    expect(visitor.page.locator("#preset-description")).to_have_text(MARKUP)
+    x = sl.simulate(scenario).position[:, 0].tolist()
+    visitor.press("Export")
+    for name, delimiter in {"CSV": ",", "TSV": "\t"}.items():
+        assert (
+            np.genfromtxt(io.BytesIO(visitor.download(name)), names=True, delimiter=delimiter)[
+                "x"
+            ].tolist()
+            == x
+        )
+    assert json.loads(visitor.download("JSON"))["columns"]["x"] == x
+    assert np.load(io.BytesIO(visitor.download("NPZ")))["x"].tolist() == x
+    svg = ElementTree.fromstring(visitor.download("SVG"))
+    assert json.loads(svg.find(".//{*}description").text)["scenario"]["name"] == MARKUP
+    assert svg.find(".//{*}img") is None
+    assert visitor.download("PDF").startswith(b"%PDF")
+    picture = Image.open(io.BytesIO(visitor.download("PNG")))
+    assert (picture.getpixel((0, 0))[:3], json.loads(picture.info["Description"])["version"]) == (
+        (255,) * 3,
+        sl.__version__,
+    )
+    assert Image.open(io.BytesIO(visitor.download("GIF"))).n_frames == 41
+    check = f"\nassert scenario.name == {MARKUP!r} and run.position[:, 0].tolist() == {x}"
+    subprocess.run(
+        [sys.executable, "-"], input=visitor.text("#snippet") + check, encoding="utf-8", check=True
+    )
+
+
+def test_the_page_comes_back_after_a_restart(visit):
+    with (server := Server()):
+        visitor = visit(at=server.url)
+        visitor.upload("drag.toml", to_toml(LONG_DRAG).encode())
+        expect(visitor.page.locator("#alerts")).to_contain_text("too long for a link")
+        visitor.pause_at(4)
+    expect(visitor.page.locator("#alerts")).to_contain_text("connection to the server was lost")
+    with visitor.page.expect_navigation(), server:
+        visitor.until(
+            "document.querySelector('body:not(.disconnected) #readout-n')?.textContent === '800'"
+        )
+        visitor.draws("position", sl.simulate(LONG_DRAG).position[800])
+        visitor.page.goto("about:blank")
+    assert all("ERR_CONNECTION" in error for error in visitor.errors)
+    visitor.errors.clear()
