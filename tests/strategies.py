@@ -33,5 +33,6 @@ scenarios = st.builds(
     past=st.tuples(in_time, in_time),
     force=st.tuples(in_time, in_time),
     parameters=st.fixed_dictionaries({"k": st.sampled_from([0.5, 2])}, optional={"ω": numbers}),
+    cells=st.none() | st.builds(sl.Cells, st.integers(1, 999), sizes, st.integers(0, 9)),
     name=st.text(st.characters(exclude_categories=["Cc", "Cs"]), max_size=20),
 )

@@ -11,8 +11,8 @@ from sweeplab.files.scenarios import presets
 from sweeplab.numeric import Array, lengths
 from sweeplab.paths import NotFinite
 from sweeplab_app.form import form_for
+from sweeplab_app.frames import packed, stride_for
 from sweeplab_app.limits import LIMITS
-from sweeplab_app.stream import packed, stride_for
 
 PATH_POINTS = 900
 BARS = 48
@@ -27,7 +27,9 @@ def describe(scenario: Scenario) -> dict[str, Any]:
     path, extent = _motion(scenario, outline)
     memory = _memory(scenario)
     first_average = np.average(memory["past"], axis=0, weights=memory["weights"][:, 1] + 1e-300)
-    extent = np.vstack([extent, memory["past"][0], first_average])
+    if not (scenario.cells and scenario.cells.count > 1):
+        extent = np.vstack([extent, memory["past"][0], first_average])
+    room = scenario.cells.radius if scenario.cells else 0
     return {
         "document": document,
         "query": query if len(query) <= LIMITS.link_length - ROOM_FOR_PAGE_KEYS else None,
@@ -37,9 +39,9 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "form": form_for(document),
         "steps": scenario.steps,
         "stride": stride_for(scenario),
-        "forced": not scenario.force_path.is_zero,
+        "forced": scenario.forced,
         "moments": [f"{moment:.4g}".replace("inf", "∞") for moment in scenario.kernel.moments],
-        "bounds": [*extent.min(axis=0).tolist(), *extent.max(axis=0).tolist()],
+        "bounds": np.append(extent.min(axis=0) - room, extent.max(axis=0) + room).tolist(),
         **{
             name: packed(rows)
             for name, rows in {"outline": outline, "path": path, **memory}.items()

@@ -3,12 +3,13 @@
 import json
 from typing import Any, TypeAlias
 
-from sweeplab import Scenario
+from sweeplab import Cells, Scenario
 from sweeplab.errors import refusal
-from sweeplab.files.document import DEFAULT_KINDS, Document, kind_of
+from sweeplab.files.document import DEFAULT_KINDS, Document, from_document, kind_of
 from sweeplab.files.editing import with_values
 from sweeplab.parts import Part, defaults_of, settings_of
 from sweeplab.settings import Choice, Expression, Flag, Number, PerAxis, Setting, Whole
+from sweeplab.shapes.polygons import area
 
 Control: TypeAlias = dict[str, Any]
 
@@ -18,6 +19,7 @@ PATHS = {
     "force": ("Force", "A push: a number, or a formula in t.", (-3, 3)),
 }
 LONGEST_SHOWN_LIST = 60
+FIRST_CELLS = 20
 
 
 def form_for(document: Document) -> list[dict[str, Any]]:
@@ -30,8 +32,10 @@ def form_for(document: Document) -> list[dict[str, Any]]:
         kernel,
         {"key": "time", "title": "Time", "selector": scheme, "controls": [h, duration]},
         shape,
+        _cells(document.get("cells")),
         motion,
-        *(_path(section, document[section]) for section in PATHS),
+        _path("past", document["past"]) | {"hidden": document.get("cells", {}).get("count", 1) > 1},
+        _path("force", document["force"]),
         _parameters(document.get("parameters", {})),
     ]
 
@@ -73,6 +77,9 @@ def control(key: str, setting: Setting, value: Any) -> Control:
 def edited(document: Document, key: str, value: Any) -> Document:
     """The document after a visitor set one control. None removes a parameter."""
     section, name, axis = [*key.split(".", 2), "", ""][:3]
+    if key == "cells":
+        without = {k: table for k, table in document.items() if k != key}
+        return {**without, key: _some_cells(document)} if Flag().check(key, value) else without
     if section == "parameters" and value is None:
         return {
             **document,
@@ -118,6 +125,26 @@ def _path(section: str, table: Document) -> dict[str, Any]:
     ]
     folded = section == "force" and not any(table.values())
     return {"key": section, "title": title, "controls": controls, "folded": folded}
+
+
+def _cells(table: Document | None) -> dict[str, Any]:
+    switch = control("cells", Flag("Many cells"), bool(table))
+    controls = (
+        [control(f"cells.{k}", kind, table[k]) for k, kind in settings_of(Cells).items()]
+        if table
+        else []
+    )
+    return {"key": "cells", "title": "Cells", "selector": switch, "controls": controls}
+
+
+def _some_cells(document: Document) -> Document:
+    """Few enough to fit whatever the set is."""
+    room = area(
+        from_document(
+            {k: document[k] for k in ("shape", "parameters") if k in document}
+        ).shape.outline()
+    )
+    return {"count": FIRST_CELLS, "radius": float(f"{(room / FIRST_CELLS / 7) ** 0.5:.2g}")}
 
 
 def _parameters(values: dict[str, float]) -> dict[str, Any]:

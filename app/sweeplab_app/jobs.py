@@ -68,7 +68,12 @@ class Jobs:
         scenario = self._scenario()
         suffix = Choice(options=RUN_FORMATS).check("format", request.get("format"))
         if suffix in TABLE_WRITERS:
-            LIMITS.require("export_rows", scenario.steps + 1, "the table", "rows")
+            LIMITS.require(
+                "export_rows",
+                (scenario.steps + 1) * (scenario.cells.count if scenario.cells else 1),
+                "the table",
+                "rows",
+            )
         return self._start(
             "export", partial(_exported, scenario, suffix, Number().check("t", request.get("t")))
         )

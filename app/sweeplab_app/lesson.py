@@ -16,9 +16,20 @@ from sweeplab_app.tabs import TABS
 Lesson: TypeAlias = dict[str, Any]
 
 LAYERS = Choice(
-    options=("particle", "average", "arrow", "classical", "set", "path", "bonds", "earlier")
+    options=(
+        "particle",
+        "average",
+        "arrow",
+        "classical",
+        "set",
+        "path",
+        "cells",
+        "contacts",
+        "bonds",
+        "earlier",
+    )
 )
-USUAL_LAYERS = LAYERS.options[:6]
+USUAL_LAYERS = LAYERS.options[:8]
 STEP_KEYS = ("text", "link", "layers", "tab", "options", "question", "choices", "answer")
 
 

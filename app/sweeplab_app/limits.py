@@ -21,6 +21,8 @@ class Limits:
 
     steps: int = 1_000_000
     history_steps: int = 262_144
+    cells: int = 1_000
+    step_seconds: int = 20
     formula_length: int = 1_000
     formula_nesting: int = 24
     parameters: int = 32
@@ -66,13 +68,15 @@ def admit(document: Document) -> Scenario:
 def admitted(scenario: Scenario) -> Scenario:
     if scenario.steps > LIMITS.steps:
         raise too_many_steps(scenario, LIMITS.steps, "this page")
+    count = scenario.cells.count if scenario.cells else 1
+    LIMITS.require("cells", count, "cells.count", "cells")
     if scenario.kernel.modes(scenario.h) is None:
         window = window_for(
             scenario.kernel, scenario.h, None if scenario.endless else scenario.steps
         )
         copies = 4 if scenario.endless else 1  # an endless run keeps checkpoints
         unit = "steps of history to keep at this h"
-        LIMITS.require("history_steps", window * copies, "kernel.rho", unit)
+        LIMITS.require("history_steps", window * copies * count, "kernel.rho", unit)
     return scenario
 
 

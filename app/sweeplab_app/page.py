@@ -1,9 +1,7 @@
 """Put one visitor's page together."""
 
-import asyncio
 import hashlib
 from pathlib import Path
-from typing import Any
 
 import bokeh
 import jinja2
@@ -13,13 +11,12 @@ from bokeh.embed.bundle import extension_dirs
 from sweeplab.figures import palette
 from sweeplab.files.scenarios import presets
 from sweeplab_app.channel import connect
-from sweeplab_app.jobs import Jobs
+from sweeplab_app.hosting.desk import Desk
 from sweeplab_app.lesson import lessons
 from sweeplab_app.limits import LIMITS
 from sweeplab_app.tabs import TABS
 from sweeplab_app.views.scene import scene_plot
 from sweeplab_app.views.side import signals_plot, weights_plot
-from sweeplab_app.visit import Visit
 
 HERE = Path(__file__).parent
 STATIC = HERE / "static"
@@ -54,20 +51,11 @@ VARIABLES = {
 
 
 def build_page(document: Document) -> None:
-    visit, turn = Visit(), asyncio.Lock()
-    jobs = Jobs(lambda: visit.scenario)
-
-    async def answer(request: dict[str, Any]) -> dict[str, Any]:
-        if handler := jobs.handlers.get(str(request.get("action"))):
-            return await handler(request)
-        async with turn:
-            return await asyncio.to_thread(visit.answer, request)
-
     plots = scene_plot(), signals_plot(), weights_plot()
     for model in set().union(*(plot.references() for plot in plots)):
         model.syncable = False  # or every frame that the player draws would be sent back
     with document.models.freeze():
-        for root in (connect(document, answer), *plots):
+        for root in (connect(document, Desk().answer), *plots):
             document.add_root(root)
     request = document.session_context.request if document.session_context else None
     document.config.reconnect_session = False  # a restarted server has forgotten the session

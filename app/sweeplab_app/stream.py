@@ -1,30 +1,20 @@
 """A run, cut into frames as the player asks for them."""
 
 import copy
-import math
 import time
 from collections import deque
 from typing import Any
 
 import numpy as np
 
-from sweeplab import RunError, Scenario, Stepper, Trajectory
+from sweeplab import InputError, RunError, Scenario, Stepper, Trajectory
 from sweeplab.formula import Formula
 from sweeplab.notices import about_unconverged
-from sweeplab.numeric import Array
 from sweeplab.scenario import whole_steps
-from sweeplab.trajectory import SIGNALS, joined
+from sweeplab_app.frames import MOST_FRAMES, frames_of, merged, signals_of, stride_for
 
 SECONDS_A_REPLY = 0.08
-FRAMES_A_TIME_UNIT = 200
-FEWEST_FRAMES, MOST_FRAMES = 2_000, 12_000
 STEPS_AROUND = 60
-
-
-def stride_for(scenario: Scenario) -> int:
-    """Every how many steps a frame is sent. No screen could show the steps between."""
-    fine = min(int(1 / (FRAMES_A_TIME_UNIT * scenario.h)), scenario.steps // FEWEST_FRAMES)
-    return max(fine, math.ceil(scenario.steps / MOST_FRAMES), 1)
 
 
 class Stream:
@@ -32,8 +22,8 @@ class Stream:
 
     def __init__(self, scenario: Scenario, plotted: Formula | None) -> None:
         self.plotted = plotted
-        self._stepper = Stepper(scenario, SIGNALS)
-        self._checkpoints: deque[Stepper] = deque(maxlen=3)
+        self._stepper = Stepper(scenario, signals_of(scenario))
+        self._checkpoints: deque[Stepper] = deque(maxlen=8 if scenario.cells else 3)
         self._unconverged: list[int] = []
         self._failure = ""
 
@@ -60,25 +50,27 @@ class Stream:
 
     def _frames_before(self, end: int) -> dict[str, Any]:
         stepper, stride = self._stepper, stride_for(self.scenario)
-        first, size = stepper.n, 256
+        first, size = stepper.n, 1 if self.scenario.cells else 256
         pieces: list[dict[str, Any]] = []
         deadline = time.perf_counter() + SECONDS_A_REPLY
         while not pieces or not (stepper.n >= end or self._over or time.perf_counter() > deadline):
             chunk = self._advance(min(size, end - stepper.n))
             n = chunk.first + np.arange(len(chunk))
             kept = (n % stride == 0) | (n == first) | ((n == stepper.n - 1) & self._over)
-            pieces.append(self._columns(chunk, kept))
-            size = min(4 * size, 2**14)
+            pieces.append(frames_of(chunk, kept, self.plotted))
+            size = 1 if self.scenario.cells else min(4 * size, 2**14)
         newton = [about_unconverged(self._unconverged)] if self._unconverged else []
         status = {"over": self._over, "failure": self._failure, "notices": stepper.notices + newton}
-        return {**_pack(joined(pieces)), "from": first, **status}
+        return {**merged(pieces), "from": first, **status}
 
     def around(self, n: int) -> dict[str, Any]:
         """Every step near step n, for a visitor who steps through a run with a stride."""
+        if self.scenario.cells:
+            raise InputError("the steps of cells are too costly to compute twice")
         stepper = self._rewound(max(n - STEPS_AROUND, 0))
         end = min(n + stride_for(self.scenario) + STEPS_AROUND, self._stepper.n)
         chunk = stepper.advance(max(end - stepper.n, 0))
-        return _pack(self._columns(chunk, np.ones(len(chunk), bool)))
+        return frames_of(chunk, np.ones(len(chunk), bool), self.plotted)
 
     def carry_on(self, scenario: Scenario, n: int) -> None:
         """Change an endless run from step n on: the step on screen, and not the last one sent."""
@@ -97,7 +89,7 @@ class Stream:
             earlier = [checkpoint for checkpoint in self._checkpoints if checkpoint.n <= n]
             stepper = _copy(earlier[-1] if earlier else self._checkpoints[0])
         else:
-            stepper = Stepper(self.scenario, SIGNALS)
+            stepper = Stepper(self.scenario, signals_of(self.scenario))
         while (remaining := min(n, self._stepper.n) - stepper.n) > 0:
             stepper.advance(min(remaining, 2**14))
         return stepper
@@ -112,33 +104,6 @@ class Stream:
             self._unconverged += chunk.unconverged
         return chunk
 
-    def _columns(self, chunk: Trajectory, kept: Any) -> dict[str, Any]:
-        table = {name: column[kept] for name, column in chunk.table().items()}
-        if self.plotted:
-            table["formula"] = self.plotted(*table.values())
-        centre, angle, scale = chunk.scenario.motion.poses(table["t"])
-        pose = {
-            "centre_x": centre[:, 0],
-            "centre_y": centre[:, 1],
-            "angle": angle % math.tau,
-            "scale": scale,
-        }
-        return {"n": chunk.first + np.flatnonzero(kept), **table, **pose}
-
 
 def _copy(stepper: Stepper) -> Stepper:
     return copy.deepcopy(stepper, {id(stepper.scenario): stepper.scenario})
-
-
-def packed(rows: Array) -> bytes:
-    return rows.clip(-1e38, 1e38).astype("<f4").tobytes()
-
-
-def _pack(table: dict[str, Any]) -> dict[str, Any]:
-    """Single precision is plenty for drawing, but not for counting steps in an endless run."""
-    clock = np.column_stack([table.pop("n"), table.pop("t")]).astype("<f8").tobytes()
-    return {
-        "clock": clock,
-        "columns": list(table),
-        "values": packed(np.column_stack([*table.values()])),
-    }

@@ -38,15 +38,21 @@ PAGE_KEYS: dict[str, Setting] = {
 ADDED_BY_OTHERS = ("utm_", "fbclid", "gclid", "bokeh-")
 
 
+class NeedsProcess(Exception):
+    """Raised, before anything has changed, by a request that would step cells in a thread."""
+
+
 class Visit:
     """A request that fails raises `InputError`, and leaves the last good run as it was."""
 
     def __init__(self) -> None:
         self.scenario = Scenario()
         self._stream = Stream(self.scenario, None)
-        self._dragged = False
+        self._dragged = self._may_block = False
 
-    def answer(self, request: Request) -> Reply:
+    def answer(self, request: Request, may_block: bool = False) -> Reply:
+        self._may_block = may_block
+        self._check_place(self.scenario)
         handlers: dict[str, Callable[[Request], Reply]] = {
             "frames": self._frames,
             "around": lambda _: {"around": self._stream.around(_step_of(request))},
@@ -56,7 +62,7 @@ class Visit:
             "link": self._link,
             "file": self._file,
             "document": lambda _: self._start(admit(_table_of(request, "document")), request),
-            "grab": self._grab,
+            "grab": lambda _: self._grab(self.scenario),
             "drag": self._drag,
             "lesson": lambda _: {
                 "lesson": lessons()[PAGE_KEYS["lesson"].check("lesson", request.get("name"))]
@@ -67,6 +73,10 @@ class Visit:
         return handlers[Choice(options=tuple(handlers)).check("action", request.get("action"))](
             request
         )
+
+    def _check_place(self, scenario: Scenario) -> None:
+        if scenario.cells and not self._may_block:
+            raise NeedsProcess
 
     def _frames(self, request: Request) -> Reply:
         return {"frames": self._stream.frames(_until(request))}
@@ -111,22 +121,14 @@ class Visit:
         scenario, notices, drag = interpret(document, admit)
         return {**self._start(scenario, request), "notices": notices, "page": {"drag": drag}}
 
-    def _grab(self, request: Request) -> Reply:
+    def _grab(self, scenario: Scenario) -> Reply:
         """Start again with the set at rest where its motion begins, for the visitor to move."""
-        centre, angle, _ = self.scenario.motion.poses(np.zeros(1))
+        centre, angle, _ = scenario.motion.poses(np.zeros(1))
         x, y, turn = np.append(centre, angle).round(3).tolist()
-        stream = Stream(
-            _moved_by(self.scenario, Samples([0], [x], [y], turn)), self._stream.plotted
-        )
-        reply = {
-            "description": describe(self.scenario),
-            "frames": stream.follow(stream.scenario, 0),
-        }
-        self._stream, self._dragged = stream, True
-        return {
-            **reply,
-            "pose": {"centre_x": x, "centre_y": y, "angle": turn, "scale": 1},
-        }
+        stream = Stream(_moved_by(scenario, Samples([0], [x], [y], turn)), self._stream.plotted)
+        reply = {"description": describe(scenario), "frames": stream.follow(stream.scenario, 0)}
+        self.scenario, self._stream, self._dragged = scenario, stream, True
+        return {**reply, "pose": {"centre_x": x, "centre_y": y, "angle": turn, "scale": 1}}
 
     def _drag(self, request: Request) -> Reply:
         if not self._dragged:
@@ -140,6 +142,9 @@ class Visit:
         }
 
     def _change(self, scenario: Scenario, request: Request) -> Reply:
+        self._check_place(scenario)
+        if scenario.cells != self.scenario.cells:
+            return self._grab(scenario) if self._dragged else self._start(scenario, request)
         if not (self._dragged or (scenario.endless and self.scenario.endless)):
             return self._start(scenario, request)
         description = describe(scenario)
@@ -152,6 +157,7 @@ class Visit:
         return {"description": description, "frames": frames}
 
     def _start(self, scenario: Scenario, request: Request) -> Reply:
+        self._check_place(scenario)
         stream = Stream(scenario, self._stream.plotted)
         reply = {"description": describe(scenario), "frames": stream.frames(_until(request))}
         self.scenario, self._stream, self._dragged = scenario, stream, False

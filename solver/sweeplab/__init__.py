@@ -5,6 +5,7 @@ equations with an application to convex sweeping processes with infinite delays"
 """
 
 from sweeplab import studies
+from sweeplab.cells.population import Cells
 from sweeplab.errors import InputError, Notice, RunError
 from sweeplab.files.scenarios import load, save
 from sweeplab.kernels import Algebraic, Exponential, FormulaKernel
@@ -29,6 +30,7 @@ __all__ = [
     "Algebraic",
     "Ball",
     "Box",
+    "Cells",
     "Diamond",
     "Disk",
     "Ellipse",

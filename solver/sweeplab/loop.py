@@ -115,6 +115,20 @@ def take_steps(
     return len(position)
 
 
+def recalled(recall: Recall, n: int) -> Array:
+    """The average for the n-th step of a stretch, for a loop that runs in Python."""
+    mean = np.empty(len(recall.state))
+    _recall(recall.state, recall.weights, len(mean), len(recall.uptake), recall.start + n, mean)
+    return mean
+
+
+def remember(recall: Recall, n: int, point: Array) -> None:
+    if len(recall.uptake):
+        _relax(recall.state, recall.uptake, len(point), len(recall.uptake), point)
+    else:
+        pass_on(recall.state, recall.weights, recall.start + n, point)
+
+
 class Obstacle(NamedTuple):
     """What the loop projects onto."""
 

@@ -2,7 +2,7 @@
 
 import math
 
-from sweeplab.errors import quoted, refusal
+from sweeplab.errors import refusal
 from sweeplab.memory import NOTICEABLE_MASS
 from sweeplab.scenario import Scenario
 
@@ -22,8 +22,14 @@ def notices_about(scenario: Scenario) -> list[str]:
             f"The kernel varies too fast to integrate exactly: a mass of about "
             f"{kernel.mass_in_doubt:.2g} may be misplaced."
         )
-    if not scenario.force_path.is_zero:
+    if scenario.forced:
         notices += _about_force(scenario)
+    if (
+        (cells := scenario.cells)
+        and (cells.count > 1 or cells.start)
+        and not scenario.past_path.is_zero
+    ):
+        notices.append("The scenario's past is not used: each cell's past is its starting place.")
     return notices
 
 
@@ -38,19 +44,11 @@ def _about_force(scenario: Scenario) -> list[str]:
             f"The rectangular scheme inflates the force, because w₀ = {1 - free:.3g} is above "
             f'{INFLATING_WEIGHT}. Use the scheme "trapezoidal", or a smaller h.'
         )
-    if scenario.kernel.moments[1] == math.inf:
+    if scenario.kernel.moments[1] == math.inf and not scenario.cells:
         notices.append(
             "The kernel's mean age is infinite, so the classical process feels no force."
         )
     return notices
-
-
-def about_failed_projection(scenario: Scenario, t: float) -> str:
-    shape = scenario.shape
-    causes = f"shape = {quoted(getattr(shape, 'g', getattr(shape, 'function', shape)))}"
-    if not scenario.force_path.is_zero:
-        causes += f" and force = {quoted(scenario.force)}"
-    return f"the projection, with {causes}, has no finite value at t = {t:.10g}"
 
 
 def about_unconverged(steps: list[int]) -> str:

@@ -6,14 +6,18 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
+from sweeplab.cells.population import Cells
 from sweeplab.errors import InputError, refusal
 from sweeplab.formula import is_parameter_name
 from sweeplab.kernels import Exponential, FormulaKernel, Kernel
 from sweeplab.motions import Lissajous, Motion, Translation
+from sweeplab.numeric import Array
 from sweeplab.parts import Part, setting, settings_of
 from sweeplab.paths import Path, PathLike, checked_path, dimension_of
 from sweeplab.settings import Choice, Flag, Number, Text
-from sweeplab.shapes import Disk, ProjectedShape, Shape
+from sweeplab.shapes import Disk, Everywhere, ProjectedShape, Shape
 
 MOST_STEPS = 100_000_000
 SCHEMES = ("rectangular", "trapezoidal")
@@ -58,6 +62,7 @@ class Scenario:
     `shape`, `motion` and `kernel` may be plain functions: a projection in the set's own frame, the
     centre at time t, and the density at age a. `past` and `force` take a number, a formula in t or
     a function for each axis, or one function that returns the vector. Both default to zero.
+    With `cells` the set holds many cells instead of one particle; ``shape=None`` leaves them free.
     """
 
     shape: Shape = dataclasses.field(default_factory=Disk)
@@ -84,6 +89,7 @@ class Scenario:
     past: PathLike = ()
     force: PathLike = ()
     parameters: Mapping[str, float] = dataclasses.field(default_factory=dict)
+    cells: Cells | None = None
     name: str = ""
 
     def __post_init__(self) -> None:
@@ -107,7 +113,13 @@ class Scenario:
             path.check()
 
     def _check_dimensions(self) -> None:
-        found = {"past": dimension_of(self.past), "force": dimension_of(self.force)}
+        if not isinstance(self.cells, Cells | None):
+            raise refusal("cells", self.cells, "must be Cells(count, radius) or None")
+        found = {
+            "cells": self.cells and self.cells.dimension,
+            "past": dimension_of(self.past),
+            "force": dimension_of(self.force),
+        }
         for name, dimension in {"shape": self.shape.dimension, **found}.items():
             if dimension not in (None, self.dimension):
                 rule = f"has dimension {dimension}, but the motion has dimension {self.dimension}"
@@ -130,6 +142,17 @@ class Scenario:
     def force_path(self) -> Path:
         return Path("force", self.force, self.dimension, self.parameters)
 
+    @property
+    def forced(self) -> bool:
+        return not self.force_path.is_zero or bool(self.cells and self.cells.forces)
+
+    def forces(self, t: Array) -> Array:
+        """One row for each time, with the forces on cells side by side."""
+        shared = self.force_path(t)
+        return (
+            np.tile(shared, self.cells.count) + self.cells.own_forces(t) if self.cells else shared
+        )
+
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with some fields changed."""
         return dataclasses.replace(self, **changes)
@@ -150,6 +173,8 @@ def _as_part(name: str, value: Any) -> Part:
     base, from_function = PART_TYPES[name]
     if isinstance(value, base):
         return value
+    if value is None and name == "shape":
+        return Everywhere()
     if callable(value) and not isinstance(value, type):
         return from_function(value)
     kinds = ", ".join(f"{cls.__name__}(…)" for cls in Part.kinds[name].values())

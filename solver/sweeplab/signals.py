@@ -5,9 +5,11 @@ from typing import Protocol
 
 import numpy as np
 
+from sweeplab.errors import refusal
 from sweeplab.loop import NO_FORCE, Recall, obstacle_of, sweep
 from sweeplab.memory import Memory, memory_of
 from sweeplab.numeric import Array, dots, lengths
+from sweeplab.particle import mover_of
 from sweeplab.scenario import Scenario
 from sweeplab.trajectory import Trajectory
 
@@ -25,7 +27,7 @@ class Classical:
     def read(self, chunk: Trajectory) -> dict[str, Array]:
         scenario = chunk.scenario
         force: Array = NO_FORCE
-        if not scenario.force_path.is_zero:
+        if scenario.forced:
             force = scenario.force_path(chunk.t) * (scenario.h / scenario.kernel.moments[1])
         position = np.full_like(chunk.position, np.nan)
         scratch = np.empty_like(position), np.empty(len(chunk), np.int8)
@@ -58,7 +60,7 @@ class Multiplier:
         scenario = chunk.scenario
         free = scenario.kernel.tail(scenario.h) if scenario.scheme == "rectangular" else 1.0
         pull = free * (chunk.position - chunk.average)
-        return {"multiplier": lengths(pull - scenario.force_path(chunk.t))}
+        return {"multiplier": lengths(pull - scenario.forces(chunk.t))}
 
 
 class Increments:
@@ -76,6 +78,8 @@ class Increments:
 def meters_for(names: Collection[str], scenario: Scenario, memory: Memory) -> list[Meter]:
     meters: list[Meter] = []
     if "classical" in names:
+        if scenario.cells:
+            raise refusal("signals", "classical", "cells have no classical process")
         meters.append(Classical(scenario))
     if "energy" in names or "dissipation" in names:
         meters.append(Energy(memory))
@@ -88,5 +92,7 @@ def meters_for(names: Collection[str], scenario: Scenario, memory: Memory) -> li
 
 def measured_afterwards(run: Trajectory, name: str) -> dict[str, Array]:
     """A signal of a run that starts at step 0."""
-    (meter,) = meters_for([name], run.scenario, memory_of(run.scenario))
-    return meter.read(run)
+    (meter,) = meters_for(
+        [name], run.scenario, memory_of(run.scenario, mover_of(run.scenario).past)
+    )
+    return meter.read(run.side_by_side())

@@ -1,5 +1,6 @@
 """Run a scenario, at once or a chunk at a time."""
 
+import math
 import warnings
 from collections.abc import Collection
 from dataclasses import replace
@@ -8,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweeplab.errors import Notice, RunError, not_among
-from sweeplab.loop import NO_FORCE, obstacle_of, sweep
+from sweeplab.loop import NO_FORCE
 from sweeplab.memory import RestingPast, memory_of
 from sweeplab.motions import Poses
-from sweeplab.notices import about_failed_projection, about_unconverged, notices_about
+from sweeplab.notices import about_unconverged, notices_about
 from sweeplab.numeric import Array
+from sweeplab.particle import mover_of
 from sweeplab.paths import NotFinite
 from sweeplab.scenario import Scenario
 from sweeplab.settings import Whole
@@ -38,7 +40,8 @@ class Stepper:
         """The next step to compute."""
         self._origin = 0, 0.0  # a step and its time, from which later steps are h apart
         self._notices = notices_about(scenario)
-        self._memory = memory_of(scenario)
+        self._mover = mover_of(scenario)
+        self._memory = memory_of(scenario, self._mover.past)
         self._meters = meters_for(signals, scenario, self._memory)
         self._present: RestingPast | None = None
         self._failure = ""
@@ -66,10 +69,8 @@ class Stepper:
         t = np.arange(first - self._origin[0], first - self._origin[0] + steps, dtype=float)
         t *= scenario.h
         t += self._origin[1]
-        position, average = (
-            np.empty((steps, scenario.dimension)),
-            np.empty((steps, scenario.dimension)),
-        )
+        shape = (scenario.cells.count, 2) if scenario.cells else (scenario.dimension,)
+        position, average = (np.empty((steps, math.prod(shape))) for _ in range(2))
         status = np.zeros(steps, np.int8)
         while self.n < first + steps and not self._failure:
             rows = slice(self.n - first, self.n - first + STRETCH)
@@ -80,12 +81,17 @@ class Stepper:
         notices = self.notices
         if unconverged:
             notices.append(about_unconverged(unconverged))
-        arrays = t[:done], position[:done], average[:done]
+        arrays = (
+            t[:done],
+            position[:done].reshape(done, *shape),
+            average[:done].reshape(done, *shape),
+        )
         chunk = Trajectory(scenario, first, *arrays, tuple(notices), tuple(unconverged))
+        chunk.signals.update(self._mover.readings())
         for meter in self._meters:
-            chunk.signals.update(meter.read(chunk))
+            chunk.signals.update(meter.read(chunk.side_by_side()))
         if done and scenario.endless:
-            self._present = _present_state(chunk)
+            self._present = _present_state(chunk.side_by_side())
         if done < steps:
             raise RunError(self._failure, chunk)
         return chunk
@@ -93,24 +99,24 @@ class Stepper:
     def _sweep(self, t: Array, position: Array, average: Array, status: NDArray[np.int8]) -> None:
         """Take the steps at the times `t`, or record why not all of them can be taken."""
         poses, force = self._surroundings(t)
-        obstacle, done = obstacle_of(self.scenario.shape), 0
+        done = 0
         while done < len(poses.angle):
             count, recall = self._memory.recall(len(poses.angle) - done)
             rows = slice(done, done + count)
             outputs = position[rows], average[rows], status[rows]
-            taken = sweep(obstacle, poses.at(rows), force[rows], recall, *outputs)
+            taken = self._mover.sweep(self.scenario, poses.at(rows), force[rows], recall, *outputs)
             done += taken
             self.n += taken
             if taken < count:
-                self._failure = about_failed_projection(self.scenario, t[done])
+                self._failure = self._mover.explain(self.scenario, t[done])
                 return
             self._memory.commit(position[rows])
 
     def _surroundings(self, t: Array) -> tuple[Poses, Array]:
         """Poses and forces at the times `t`, up to the first time at which one has no value."""
-        force = self.scenario.force_path
+        scenario = self.scenario
         try:
-            return self.scenario.motion.poses(t), NO_FORCE if force.is_zero else force(t)
+            return scenario.motion.poses(t), scenario.forces(t) if scenario.forced else NO_FORCE
         except NotFinite as error:
             self._failure = str(error)
             return self._surroundings(t[t < error.time])
@@ -122,15 +128,16 @@ class Stepper:
         For exponential kernels that loses nothing.
         """
         before = self.scenario
-        if not (before.endless and scenario.endless and before.dimension == scenario.dimension):
-            raise ValueError("both scenarios must be endless, and have the same dimension")
+        alike = (before.dimension, before.cells) == (scenario.dimension, scenario.cells)
+        if not (before.endless and scenario.endless and alike):
+            raise ValueError("both scenarios must be endless, with the same dimension and cells")
         notices = notices_about(scenario)
         if (before.kernel, before.h, before.scheme) != (
             scenario.kernel,
             scenario.h,
             scenario.scheme,
         ):
-            self._memory = memory_of(scenario, self._present)
+            self._memory = memory_of(scenario, self._present or self._mover.past)
             self._meters = [Energy(self._memory) if type(m) is Energy else m for m in self._meters]
         if before.h != scenario.h and self.n:
             self._origin = self.n - 1, self.time_of(self.n - 1)

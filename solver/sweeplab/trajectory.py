@@ -1,10 +1,12 @@
 """What a run returns."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sweeplab.numeric import Array, lengths
 from sweeplab.paths import axis_names
@@ -22,6 +24,9 @@ class Trajectory:
 
     The signals (`classical`, `energy` and so on) cost nothing until they are read. A chunk of a
     `Stepper` has those that the stepper was asked for.
+
+    With cells, `position` and `average` are (steps, cells, 2), `lag` and `pressure` are (steps,
+    cells), and the other signals are of the whole crowd as one point.
     """
 
     scenario: Scenario
@@ -75,6 +80,30 @@ class Trajectory:
         """⟨Pⁿ − Pⁿ⁻¹, Xⁿ − Xⁿ⁻¹⟩ with P = X̄ − X, and 0 at n = 0."""
         return self._signal("product")
 
+    @property
+    def pressure(self) -> Array:
+        """The contact forces on each cell, summed by size and divided by its perimeter."""
+        return self._of_cells("pressure")
+
+    @property
+    def contacts(self) -> Array:
+        """For each step, an array with the fields ``first``, ``second`` and ``force``."""
+        return self._of_cells("contacts")
+
+    def side_by_side(self) -> "Trajectory":
+        """The same steps, with all the cells' coordinates in one row."""
+        if self.position.ndim == 2:
+            return self
+        rows = len(self), self.position.shape[1] * 2
+        return replace(
+            self, position=self.position.reshape(rows), average=self.average.reshape(rows)
+        )
+
+    def _of_cells(self, name: str) -> Array:
+        if not self.scenario.cells:
+            raise AttributeError(f"only a run with cells has {name}")
+        return self.signals[name]
+
     def _signal(self, name: str) -> Array:
         if name not in self.signals:
             if self.first:
@@ -84,8 +113,15 @@ class Trajectory:
             self.signals.update(measured_afterwards(self, name))
         return self.signals[name]
 
-    def table(self) -> dict[str, Array]:
+    def table(self) -> dict[str, NDArray[Any]]:
         """Every column by name, as `sweeplab run` writes them. `pandas.DataFrame` accepts it."""
+        if cells := self.scenario.cells:
+            columns = np.concatenate([self.position, self.average], axis=2).reshape(-1, 4).T
+            labels = {
+                "t": self.t.repeat(cells.count),
+                "cell": np.tile(np.arange(cells.count), len(self)),
+            }
+            return labels | dict(zip(("x", "y", "x_avg", "y_avg"), columns, strict=True))
         vectors = {"": self.position, "_avg": self.average, "_classical": self.classical}
         names = axis_names(self.scenario.dimension)
         return {

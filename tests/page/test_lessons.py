@@ -62,6 +62,10 @@ CLAIMS = {
         order(s),
         order(s.replace(scheme="trapezoidal")),
     ],
+    ("cells", 1): lambda s, run: [s.cells.count],
+    ("cells", 2): lambda s, run: [
+        (at(run, "position", t) - run.position[0])[:, 0].mean() for t in (2, s.T)
+    ],
     ("heavy-tails", 1): lambda s, run: [s.kernel.alpha],
     ("heavy-tails", 3): lambda s, run: [
         studies.comparison(s.kernel, 2.0**-8, s.T, corrector=False).residual.min()
@@ -100,10 +104,10 @@ def test_a_lesson_from_start_to_end(visit, name):
         if step["tab"] != "simulation":
             visitor.page.locator("#study[aria-busy=false] #findings li").first.wait_for()
         elif t := split_query(step["link"]).get("t"):
-            layer, signal = (
-                ("position",) * 2 if "particle" in step["layers"] else ("classical",) * 2
+            signal = "position" if "particle" in step["layers"] else "classical"
+            visitor.draws(
+                "cells" if scenario.cells else signal, at(sl.simulate(scenario), signal, float(t))
             )
-            visitor.draws(layer, at(sl.simulate(scenario), signal, float(t)))
         if "question" in step:
             visitor.press(step["choices"][step["answer"] - 1])
             expect(visitor.page.locator(".verdict")).to_contain_text("Right")

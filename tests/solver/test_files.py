@@ -141,7 +141,7 @@ def test_parameters_reach_every_formula():
 
 @pytest.mark.parametrize("name", presets())
 def test_presets_run_without_a_notice(name):
-    assert sl.simulate(sl.load(name).replace(T=1)).lag.max() > 0
+    assert sl.simulate(sl.load(name)).lag.max() > 0
 
 
 def test_dimensions_must_agree():

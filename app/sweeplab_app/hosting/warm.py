@@ -1,6 +1,6 @@
 """Compile, or load from the cache, everything that a visitor could ask of the solver."""
 
-from sweeplab import Algebraic, FormulaKernel, FormulaShape, Scenario, studies
+from sweeplab import Algebraic, Cells, FormulaKernel, FormulaShape, Scenario, studies
 from sweeplab.files.document import from_document, to_document
 from sweeplab.parts import Part
 from sweeplab.stepper import solve
@@ -15,7 +15,7 @@ def warm_up() -> None:
     ]
     newton = short.replace(shape=FormulaShape("1 - x^2 - y^2", "newton"))
     kernels = [short.replace(kernel=kernel) for kernel in (Algebraic(4), FormulaKernel("exp(-a)"))]
-    for scenario in (*shapes, newton, *kernels):
+    for scenario in (*shapes, newton, *kernels, short.replace(cells=Cells(9, 0.15))):
         solve(scenario).table()
         scenario.shape.project(scenario.shape.outline())
     studies.projection_steps(newton.shape, (1, 1))

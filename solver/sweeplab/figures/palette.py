@@ -12,3 +12,7 @@ GREEN = "#12876a"
 VIOLET = "#7a4fd0"
 
 NAMED = {name.lower(): colour for name, colour in vars().items() if name.isupper()}
+
+# Cells keep these colours in both themes.
+PRESSURES = ("#fdf3d7", "#fbc687", "#f58b62", "#dd4a56")
+CONTACT = "#27224d"

@@ -4,19 +4,17 @@ import textwrap
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.lines import Line2D
-from matplotlib.patches import FancyArrowPatch, Polygon
+from matplotlib.patches import Polygon
 from PIL import Image
 
-from sweeplab.figures.charts import DASHED, DOTTED, SOLID
 from sweeplab.figures.drawing import blank_figure, save_figure
-from sweeplab.figures.palette import AVERAGE, CLASSICAL, MUTED, PAPER, PARTICLE, SET
+from sweeplab.figures.palette import MUTED, SET
+from sweeplab.figures.subjects import CrowdDrawing, ParticleDrawing
 from sweeplab.files.tables import record_of
-from sweeplab.numeric import lengths
 from sweeplab.trajectory import Trajectory
 
 FRAME_MILLISECONDS = 50
@@ -34,13 +32,11 @@ class Scene:
         self._set = Polygon(
             [[0, 0]], facecolor=SET + "22", edgecolor=SET, lw=1.5, label="moving set"
         )
-        self._trails: list[tuple[Line2D, Line2D, Any]] = []
-        self._keys: list[Any] = []
-        self._add_particle()
+        self._subject = (CrowdDrawing if run.scenario.cells else ParticleDrawing)(self.axes, run)
         self.axes.add_patch(self._set)
         (path,) = self.axes.plot(*self._poses.centre.T, color=MUTED, lw=0.6, alpha=0.5, zorder=0.8)
         path.set_label("path of its centre")
-        keys = [*self._keys, self._set, path]
+        keys = [*self._subject.keys, self._set, path]
         self.figure.legend(
             handles=keys, loc="outside lower center", ncols=3, frameon=False, fontsize=9.5
         )
@@ -48,59 +44,22 @@ class Scene:
         if name := run.scenario.name:
             self.figure.suptitle(textwrap.fill(name, 55), parse_math=False)
 
-    def _add_particle(self) -> None:
-        run = self.run
-        traces = [
-            (run.position, PARTICLE, SOLID, "o", "particle $X^n$"),
-            (run.average, AVERAGE, DASHED, "D", r"average $\bar{X}^n$"),
-            (run.classical, CLASSICAL, DOTTED, "s", "classical process"),
-        ]
-        for depth, (points, colour, dash, marker, label) in enumerate(traces):
-            line: dict[str, Any] = {"color": colour, "linestyle": (0, dash), "lw": 1.6}
-            (trail,) = self.axes.plot([], [], zorder=3 - depth / 10, **line)
-            (tip,) = self.axes.plot(
-                [], [], marker, color=colour, mec=PAPER, ms=8, zorder=5 - depth / 10
-            )
-            self._trails.append((trail, tip, points))
-            self._keys.append(Line2D([], [], marker=marker, mec=PAPER, ms=7, label=label, **line))
-        self._arrow = FancyArrowPatch(
-            (0, 0),
-            (1, 1),
-            arrowstyle="-|>",
-            mutation_scale=15,
-            color=PARTICLE,
-            lw=2.2,
-            shrinkB=4,
-            zorder=4,
-        )
-        self.axes.add_patch(self._arrow)
-        self._keys.append(
-            Line2D([], [], color=PARTICLE, lw=2.2, marker=">", label="projection arrow")
-        )
-
     def _frame_everything(self) -> None:
         rows = slice(None, None, len(self.run) // 500 + 1)
         swept = self._poses.at(rows).to_world(self._outline).reshape(-1, 2)
         points = np.vstack(
             [swept, self.run.position.reshape(-1, 2), self.run.average.reshape(-1, 2)]
         )
+        points = self._subject.wall(np.array([points.min(axis=0), points.max(axis=0)]))
         self.axes.ignore_existing_data_limits = True
         self.axes.update_datalim(points)
         self.axes.set_aspect("equal", adjustable="datalim")
         self.axes.autoscale_view()
 
     def show(self, row: int) -> None:
-        self._set.set_xy(self._poses.at([row]).to_world(self._outline)[0])
+        self._set.set_xy(self._subject.wall(self._poses.at([row]).to_world(self._outline)[0]))
         self.axes.set_title(f"t = {self.run.t[row]:.2f}", loc="right", fontsize=11)
-        self._show_particle(row)
-
-    def _show_particle(self, row: int) -> None:
-        for trail, tip, points in self._trails:
-            trail.set_data(*points[: row + 1].T)
-            tip.set_data(*points[row : row + 1].T)
-        average, position = self.run.average[row], self.run.position[row]
-        self._arrow.set_positions(tuple(average), tuple(position))
-        self._arrow.set_visible(bool(lengths(position - average) > 0.02 * self.axes.dataLim.width))
+        self._subject.show(row)
 
 
 @contextmanager

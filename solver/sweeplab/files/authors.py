@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from sweeplab.errors import InputError, refusal
-from sweeplab.files.document import Builder, Document, check_keys, table_of
+from sweeplab.files.document import Builder, Document, check_keys, require_keys, table_of
 from sweeplab.scenario import Scenario
 from sweeplab.settings import Choice, Number
 
@@ -48,10 +48,8 @@ def from_authors(theirs: Mapping[str, Any], build: Builder) -> Opened:
     ours: Document = {"shape": {"type": "formula"}, "motion": {"type": "formula"}}
     for section, keys in KEYS.items():
         table = table_of(theirs, section, (*keys, *OPTIONAL.get(section, ())))
+        require_keys(section, table, keys, "a file in the authors' format")
         for key, target in keys.items():
-            if key not in table:
-                problem = f"{section}.{key} is missing: a file in the authors' format needs it"
-                raise InputError(problem, f"{section}.{key}")
             our_section, our_key = target.split(".")
             ours.setdefault(our_section, {})[our_key] = table[key]
     ours["name"] = table_of(theirs, "metadata").get("name", "")

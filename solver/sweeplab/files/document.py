@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
+from sweeplab.cells.population import Cells
 from sweeplab.errors import InputError, quoted, refusal, suggestion
 from sweeplab.parts import Part, defaults_of, settings_of
 from sweeplab.scenario import Scenario
@@ -14,7 +15,7 @@ Builder: TypeAlias = Callable[[Document], Scenario]
 FORMAT = 1
 DEFAULT_KINDS = {"kernel": "exponential", "shape": "disk", "motion": "lissajous"}
 PATHS = ("past", "force")
-SECTIONS = ("time", *DEFAULT_KINDS, *PATHS, "parameters")
+SECTIONS = ("time", *DEFAULT_KINDS, *PATHS, "parameters", "cells")
 
 
 def from_document(document: Mapping[str, Any]) -> Scenario:
@@ -26,6 +27,10 @@ def from_document(document: Mapping[str, Any]) -> Scenario:
     for section in PATHS:
         table = table_of(document, section, "xy")
         fields[section] = table.get("x", 0.0), table.get("y", 0.0)
+    if "cells" in document:
+        table = table_of(document, "cells", settings_of(Cells))
+        require_keys("cells", table, ("count", "radius"), "[cells]")
+        fields["cells"] = Cells(**table)
     parameters = table_of(document, "parameters")
     return Scenario(**fields, parameters=parameters, name=document.get("name", ""))
 
@@ -50,6 +55,10 @@ def to_document(scenario: Scenario) -> Document:
             zip("xy", _plain(section, getattr(scenario, section)), strict=True)
         )
     document["parameters"] = _plain("parameters", dict(scenario.parameters))
+    if cells := scenario.cells:
+        for name in (name for name in ("radii", "start", "forces") if getattr(cells, name)):
+            raise refusal(f"cells.{name}", getattr(cells, name), "a scenario file cannot hold this")
+        document["cells"] = _values("cells", cells)
     return {key: value for key, value in document.items() if value}
 
 
@@ -91,14 +100,19 @@ def _part(section: str, table: Mapping[str, Any]) -> Part:
     cls = kind_of(section, table)
     settings, description = settings_of(cls), f'[{section}] of type "{cls.kind}"'
     check_keys(section, table, ("type", *settings), description)
+    require_keys(
+        section, table, (name for name in settings if name not in defaults_of(cls)), description
+    )
     for name, kind in settings.items():
-        key = f"{section}.{name}"
-        if name not in table and name not in defaults_of(cls):
-            raise InputError(f"{key} is missing: {description} needs it", key)
-        value = table.get(name, (0, 0))
+        key, value = f"{section}.{name}", table.get(name, (0, 0))
         if isinstance(kind, PerAxis) and not (is_list(value) and len(value) == 2):
             raise refusal(key, value, "must be a pair [x, y], with decimal points and not commas")
     return cls(**{name: value for name, value in table.items() if name != "type"})
+
+
+def require_keys(section: str, table: Mapping[str, Any], names: Iterable[str], owner: str) -> None:
+    for key in (f"{section}.{name}" for name in names if name not in table):
+        raise InputError(f"{key} is missing: {owner} needs it", key)
 
 
 def _values(section: str, owner: Part | Scenario) -> Document:

@@ -15,7 +15,7 @@ from sweeplab.stepper import Stepper
 from sweeplab.trajectory import SIGNALS, Trajectory, joined
 
 RUN_FORMATS = (*TABLE_WRITERS, ".svg", ".pdf", ".png", ".gif")
-MOST_DRAWN_STEPS = 20_000
+MOST_DRAWN_STEPS, MOST_DRAWN_STEPS_OF_CELLS = 20_000, 1_000
 ANIMATION_FRAMES = 300
 MOST_VALUES_A_CHUNK = 2**16
 
@@ -25,7 +25,7 @@ class Recording:
 
     def __init__(self, scenario: Scenario, progress: Callable[[float], object]) -> None:
         self.scenario = scenario.replace(endless=False)
-        self._stepper = Stepper(self.scenario, SIGNALS)
+        self._stepper = Stepper(self.scenario, () if scenario.cells else SIGNALS)
         self.progress = progress
         self._notices: tuple[str, ...] = ()
         self._unconverged: list[int] = []
@@ -81,7 +81,9 @@ def write_run(
 def _thinned(recording: Recording, until: float) -> Trajectory:
     """No more steps than a figure can show, with the one at `until` and the last among them."""
     scenario, pieces = recording.scenario, []
-    stride = scenario.steps // MOST_DRAWN_STEPS + 1
+    stride = (
+        scenario.steps // (MOST_DRAWN_STEPS_OF_CELLS if scenario.cells else MOST_DRAWN_STEPS) + 1
+    )
     for chunk in recording:
         n = chunk.first + np.arange(len(chunk))
         kept = (n % stride == 0) | (n == scenario.steps) | (np.abs(chunk.t - until) < scenario.h)

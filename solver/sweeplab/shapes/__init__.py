@@ -8,7 +8,7 @@ from sweeplab.shapes.rounded import Ball, Disk, Ellipse, Stadium
 from sweeplab.shapes.polygons import Box, Diamond, Polygon, Rectangle
 
 # isort: split
-from sweeplab.shapes.custom import FormulaShape, ProjectedShape
+from sweeplab.shapes.custom import Everywhere, FormulaShape, ProjectedShape
 
 __all__ = [
     "Ball",
@@ -16,6 +16,7 @@ __all__ = [
     "Diamond",
     "Disk",
     "Ellipse",
+    "Everywhere",
     "FormulaShape",
     "Polygon",
     "ProjectedShape",

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from sweeplab.errors import quoted, refusal
-from sweeplab.numeric import Array, lengths
+from sweeplab.numeric import Array, compiled, lengths
 from sweeplab.parts import FormulaPart, setting
 from sweeplab.settings import Choice, Expression
 from sweeplab.shapes import bracket
@@ -76,6 +76,26 @@ class FormulaShape(FormulaPart, Shape):
 @lru_cache(maxsize=128)
 def _surveyed(shape: FormulaShape) -> Array:
     return survey(shape.formulas["g"])
+
+
+@compiled
+def _nowhere(geometry: Array, point: Array) -> int:
+    return INSIDE
+
+
+@dataclass(frozen=True)
+class Everywhere(Shape):
+    """No constraint at all: what ``shape=None`` stands for."""
+
+    round = True
+    projection = staticmethod(_nowhere)
+
+    @property
+    def dimension(self) -> None:
+        return None
+
+    def geometry(self) -> Array:
+        return np.empty(0)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from sweeplab.numeric import Array
 from sweeplab.scenario import Scenario
 from sweeplab.stepper import solve
-from sweeplab.studies.base import Progress, unwatched
+from sweeplab.studies.base import Progress, require_one_particle, unwatched
 from sweeplab.studies.excess import excesses
 
 
@@ -41,6 +41,7 @@ class EnergyBalance:
 
 def energy(scenario: Scenario, *, progress: Progress = unwatched) -> EnergyBalance:
     """Both sides of the energy estimate at every step, for any kernel and any bounded set."""
+    require_one_particle(scenario, "the estimate needs a set that does not depend on the positions")
     run = solve(scenario)
     excess_sum = np.append(0, np.cumsum(excesses(scenario, run.t, progress) ** 2 / scenario.h))
     left = run.energy + np.append(0, np.cumsum(run.dissipation[:-1]))
@@ -57,7 +58,7 @@ def energy(scenario: Scenario, *, progress: Progress = unwatched) -> EnergyBalan
 
 def _objections(scenario: Scenario) -> tuple[str, ...]:
     reasons = {
-        "a force does work that the estimate does not count": not scenario.force_path.is_zero,
+        "a force does work that the estimate does not count": scenario.forced,
         "it is proved for the rectangular scheme only": scenario.scheme != "rectangular",
         "the kernel increases somewhere, so Dₙ can be negative": (
             not scenario.kernel.hypotheses.non_increasing

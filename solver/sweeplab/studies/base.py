@@ -5,7 +5,9 @@ from typing import TypeAlias
 
 import numpy as np
 
+from sweeplab.errors import refusal
 from sweeplab.numeric import Array
+from sweeplab.scenario import Scenario
 
 Progress: TypeAlias = Callable[[float], object]
 """Takes the share of the work that is done. It may raise to cancel the study."""
@@ -15,6 +17,13 @@ ROUNDING = 1e-11
 
 def unwatched(share: float) -> None:
     """The progress of a study that nobody follows."""
+
+
+def require_one_particle(scenario: Scenario, reason: str) -> None:
+    if scenario.cells:
+        raise refusal(
+            "cells.count", scenario.cells.count, f"this study is of one particle: {reason}"
+        )
 
 
 def fitted_order(x: Array, errors: Array, scale: float) -> float | None:

@@ -29,7 +29,7 @@ warnings.filterwarnings("ignore", "First-class function type", numba.NumbaWarnin
 
 def is_short(scenario: Scenario) -> bool:
     """Whether a run is a single quick call of the compiled loop."""
-    plain = scenario.scheme == "rectangular" and scenario.force_path.is_zero
+    plain = scenario.scheme == "rectangular" and not (scenario.forced or scenario.cells)
     quick = scenario.steps < STRETCH and scenario.kernel.kind == "exponential"
     return plain and quick and numba.extending.is_jitted(scenario.shape.projection)
 

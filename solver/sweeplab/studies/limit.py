@@ -10,7 +10,7 @@ from sweeplab.numeric import Array, lengths
 from sweeplab.scenario import Scenario
 from sweeplab.settings import Number, Numbers
 from sweeplab.stepper import solve
-from sweeplab.studies.base import Progress, fitted_order, unwatched
+from sweeplab.studies.base import Progress, fitted_order, require_one_particle, unwatched
 from sweeplab.trajectory import Trajectory
 
 EPSILONS = (4.0, 16.0, 64.0, 256.0, 1024.0)
@@ -40,13 +40,14 @@ def short_memory(
 ) -> ShortMemory:
     """Run with an exponential kernel for each ε. The true rate shows only while εh ≪ 1, so
     unless `h` is given it is lowered to 1/(8ε) for the largest ε."""
+    require_one_particle(scenario, "there is no classical process to compare cells with")
     epsilons = Numbers(each=Number(above=0)).check("epsilons", epsilons)
     h = min(scenario.h, 1 / (STEPS_A_MEMORY * max(epsilons))) if h is None else h
     distances, scale = [], 0.0
     notices: dict[str, None] = {}
     if not isinstance(scenario.kernel, Exponential):
         notices["The limit is taken along exponential kernels, in place of this scenario's."] = None
-    if not scenario.force_path.is_zero:
+    if scenario.forced:
         notices["A force drives a free particle at speed εf, so it has no limit as ε grows."] = None
     for index, epsilon in enumerate(epsilons):
         progress(index / len(epsilons))

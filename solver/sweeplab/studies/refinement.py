@@ -10,7 +10,7 @@ from sweeplab.numeric import Array, lengths
 from sweeplab.scenario import Scenario
 from sweeplab.settings import Number, Numbers
 from sweeplab.stepper import solve
-from sweeplab.studies.base import Progress, fitted_order, unwatched
+from sweeplab.studies.base import Progress, fitted_order, require_one_particle, unwatched
 from sweeplab.trajectory import Trajectory
 
 PAPER_STEPS = tuple(2.0**-k for k in range(2, 9))
@@ -45,6 +45,9 @@ def convergence(
     progress: Progress = unwatched,
 ) -> Convergence:
     """Compare runs at each of `steps` with one at the step `reference`, which divides them."""
+    require_one_particle(
+        scenario, "crowds rearrange in jumps, so they have no order of convergence"
+    )
     reference = Number(above=0).check("reference", reference)
     steps = Numbers(each=Number(above=0)).check("steps", steps)
     for h in steps:

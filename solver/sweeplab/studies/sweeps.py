@@ -17,7 +17,7 @@ from sweeplab.files.editing import SHORT_KEYS
 from sweeplab.numeric import Array
 from sweeplab.parts import settings_of
 from sweeplab.paths import axis_names
-from sweeplab.scenario import PART_TYPES, Scenario
+from sweeplab.scenario import Scenario
 from sweeplab.settings import Expression, Number, Numbers, PerAxis, Setting, Whole
 from sweeplab.stepper import solve
 from sweeplab.studies.base import Progress, unwatched
@@ -108,7 +108,7 @@ def sweepable(scenario: Scenario) -> dict[str, Setting]:
     """The settings of a scenario that take a number, by key."""
     found: dict[str, Setting] = {}
     axes = axis_names(scenario.dimension)
-    owners = {name: getattr(scenario, name) for name in reversed(PART_TYPES)}
+    owners = {name: getattr(scenario, name) for name in ("kernel", "shape", "motion", "cells")}
     for section, owner in {**owners, "time": scenario}.items():
         for name, kind in settings_of(type(owner)).items() if owner else ():
             if isinstance(kind, Number | Whole):

@@ -13,10 +13,8 @@ from sweeplab.motions import Lissajous
 from sweeplab.numeric import Array
 from sweeplab.scenario import Scenario
 from sweeplab.settings import Expression
-from sweeplab.shapes import Ball
+from sweeplab.shapes import Everywhere
 from sweeplab.stepper import solve
-
-WHOLE_LINE = 1e30
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +56,7 @@ def comparison(
     for key, formula in {"source": source, "past": past}.items():
         Formula(key, Expression().check(key, formula), ("t",), parameters or {})
     line = Scenario(
-        shape=Ball(WHOLE_LINE),
+        shape=Everywhere(),
         motion=Lissajous([0], [0], [0]),
         kernel=kernel,
         T=T,

@@ -6,13 +6,28 @@ export function unpackPoints(buffer) {
   return { x: values.filter((_, k) => k % 2 === 0), y: values.filter((_, k) => k % 2 === 1) };
 }
 
+/** Reads one frame's cells and contacts at each call. */
+function crowdReader(buffer, cells) {
+  const values = new Float32Array(buffer);
+  let at = 0;
+  const take = (count) => values.subarray(at, (at += count));
+  return () => {
+    const [contacts] = take(1);
+    const ofCells = ["x", "y", "x_avg", "y_avg", "pressure"].map((name) => [name, take(cells)]);
+    const ofContacts = ["first", "second", "force"].map((name) => [name, take(contacts)]);
+    return Object.fromEntries([...ofCells, ...ofContacts]);
+  };
+}
+
 /** One object a frame. Each remembers its run, whose outline it is drawn with. */
-function unpack({ clock, columns, values }, run) {
+function unpack({ clock, columns, values, crowd }, run) {
   const [times, table] = [new Float64Array(clock), new Float32Array(values)];
+  const nextCrowd = crowd && crowdReader(crowd, run.document.cells.count);
   const template = { n: 0.5, t: 0.5, run, ...Object.fromEntries(columns.map((c) => [c, 0.5])) };
   return Array.from({ length: times.length / 2 }, (_, row) => {
     const frame = { ...template, n: times[2 * row], t: times[2 * row + 1] };
     for (let k = 0; k < columns.length; k++) frame[columns[k]] = table[row * columns.length + k];
+    if (crowd) frame.crowd = nextCrowd();
     return frame;
   });
 }

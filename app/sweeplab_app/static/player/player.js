@@ -4,7 +4,7 @@
 
 import { Frames, unpackPoints } from "./frames.js";
 
-const SECONDS_AHEAD = 2;
+const SECONDS_AHEAD = { particle: 2, cells: 0.8 };
 const LONGEST_TICK = 0.25;
 
 export class Player extends EventTarget {
@@ -109,6 +109,10 @@ export class Player extends EventTarget {
     requestAnimationFrame(() => this.#emit("paint"));
   }
 
+  get #lookahead() {
+    return this.speed * SECONDS_AHEAD[this.run?.document.cells ? "cells" : "particle"];
+  }
+
   /** On a pause, land on the very step that the clock shows, if it was not among the frames. */
   async #settle() {
     const next = this.frames.list[this.index + 1];
@@ -121,7 +125,7 @@ export class Player extends EventTarget {
     const entry = this.#queue.shift() ?? this.#refill();
     if (!entry) return;
     this.#busy = true;
-    const until = (entry.startAt ?? this.clock) + SECONDS_AHEAD * this.speed;
+    const until = (entry.startAt ?? this.clock) + this.#lookahead;
     const reply = await this.#channel.ask({ until, n: this.frame?.n ?? 0, ...entry.request });
     this.#busy = false;
     if (reply.error && !entry.resolve) {
@@ -138,7 +142,7 @@ export class Player extends EventTarget {
     if (!this.run || this.status.over) return null;
     if (this.driver) return this.driver.nextRequest();
     const ahead = (this.frames.last?.t ?? -Infinity) - this.clock;
-    return ahead < (SECONDS_AHEAD * this.speed) / 2 ? { request: { action: "frames" } } : null;
+    return ahead < this.#lookahead / 2 ? { request: { action: "frames" } } : null;
   }
 
   #receive({ description, frames, around, pose }, startAt) {
@@ -153,6 +157,7 @@ export class Player extends EventTarget {
       this.#emit("status");
     }
     if (description) {
+      if (pose) this.clock = 0;
       // An endless run can only be changed from its recent steps on.
       const changed = this.frames.list.find((frame) => frame.run === this.run);
       const latest = this.endless && frames.from === 0 ? this.time.T : this.end;

@@ -31,7 +31,7 @@ export class Drag {
     byId("move-handle").onkeydown = (event) => this.#nudge(event, event.shiftKey);
     byId("turn-handle").onkeydown = (event) => this.#nudge(event, true);
     player.on("frame", () => this.active && this.#follow());
-    player.on("run", ({ detail }) => detail.fresh && this.#hold(detail.pose ?? null));
+    player.on("run", ({ detail }) => (detail.fresh || detail.pose) && this.#hold(detail.pose ?? null));
   }
 
   get active() {

@@ -1,7 +1,8 @@
 // Draws the player's frame and the trails that lead to it.
 
-import { byId, isPressed } from "../dom.js";
+import { byId, isPressed, setText } from "../dom.js";
 import { column } from "../player/frames.js";
+import { crowdLayers, peaks, wall } from "./crowd.js";
 import { arrowhead, clamped, extent, placed, point } from "./geometry.js";
 import { bonds, earlierSets } from "./memory.js";
 import { Sources } from "./sources.js";
@@ -18,76 +19,102 @@ export class Scene {
   heldPose = null;
   #player;
   #sources;
-  #layers = new Map();
+  #toggles = new Map();
   #usualLayers = [];
+  #pinned = null;
 
   constructor(plot, player) {
     this.#player = player;
     this.#sources = new Sources(plot);
     this.viewport = new Viewport(plot, () => player.redraw());
     for (const toggle of document.querySelectorAll(".layer")) {
-      this.#layers.set(toggle.dataset.layer, toggle);
+      this.#toggles.set(toggle.dataset.layer, toggle);
       if (isPressed(toggle)) this.#usualLayers.push(toggle.dataset.layer);
-      toggle.onclick = () => this.showLayer(toggle.dataset.layer, !isPressed(toggle));
+      toggle.onclick = () => this.#showLayer(toggle.dataset.layer, !isPressed(toggle));
     }
-    byId("pin").onclick = () => this.pin(!isPressed(byId("pin")));
-    player.on("frame", () => this.draw());
+    byId("pin").onclick = () => {
+      this.#pinned = this.#pinned ? null : path(this.#history(), "x", "y");
+      byId("pin").ariaPressed = this.#pinned !== null;
+      player.redraw();
+    };
+    player.on("frame", () => this.#draw());
     // Left to its own throttle, Bokeh paints a frame or two late and drops some.
     player.on("paint", () => Bokeh.index.find_one(plot).repaint());
     player.on("run", ({ detail }) => {
+      document.body.classList.toggle("crowded", "cells" in player.run.document);
       if (detail.fresh || !player.endless) this.viewport.hold(player.run.bounds, detail.fresh);
     });
   }
 
-  showLayer(name, shown) {
-    this.#layers.get(name).ariaPressed = shown;
+  /** Show just these layers, or else the usual ones. */
+  showLayers(names = this.#usualLayers) {
+    for (const name of this.#toggles.keys()) this.#showLayer(name, names.includes(name));
+  }
+
+  #showLayer(name, shown) {
+    this.#toggles.get(name).ariaPressed = shown;
     this.#player.redraw();
   }
 
-  /** Show just these layers, or else the usual ones. */
-  showLayers(names = this.#usualLayers) {
-    for (const name of this.#layers.keys()) this.showLayer(name, names.includes(name));
-  }
-
-  pin(pinned) {
-    byId("pin").ariaPressed = pinned;
-    this.#sources.show("pinned", pinned && path(this.#history(), "x", "y"));
-  }
-
-  draw() {
-    const { frames, frame, run, time, endless } = this.#player;
-    const on = (name) => Boolean(frame) && isPressed(this.#layers.get(name));
-    const show = (name, data) => this.#sources.show(name, data);
-    const history = this.#history();
-    const outline = frame && placed((this.heldPose ? run : frame.run).outline, this.heldPose ?? frame);
-    const kept = (x, y) => (this.heldPose ? clamped(outline, x, y) : [x, y]);
-    const position = frame && kept(frame.x, frame.y);
-    const average = frame && [frame.x_avg, frame.y_avg];
-    const marked = time.h >= COARSE_STEP && history.length <= MOST_MARKERS;
-
-    const traces = [
-      ["particle", "position", "", "", position],
-      ["average", "average", "average_", "_avg", average],
-      ["classical", "classical", "classical_", "_classical", frame && kept(frame.x_classical, frame.y_classical)],
-    ];
-    for (const [layer, marker, prefix, suffix, place] of traces) {
-      const trail = on(layer) && path(history, `x${suffix}`, `y${suffix}`);
-      show(marker, trail && point(...place));
-      show(`${prefix}trail`, trail);
-      show(`${prefix}steps`, marked && trail);
-    }
-    show("outline", on("set") && outline);
-    show("centre_path", on("path") && (endless ? path(frames.list, "centre_x", "centre_y") : run.path));
-    show("arrow", on("arrow") && { x: [average[0], position[0]], y: [average[1], position[1]] });
-    show("arrowhead", on("arrow") && arrowhead(average, position, this.viewport.pixel));
-    show("past", on("particle") && frames.list[0].n === 0 && run.past);
-    show("bonds", on("bonds") && bonds(frames, frame, position));
-    show("earlier_sets", on("earlier") && earlierSets(frames, frame, time.T));
-    if (frame && time.endless && !this.heldPose) this.#follow(outline, history);
+  #on(name) {
+    return isPressed(this.#toggles.get(name));
   }
 
   #history() {
     return this.#player.frames.list.slice(0, this.#player.index + 1);
+  }
+
+  #draw() {
+    const { frames, frame, run, time, endless } = this.#player;
+    if (!frame) return this.#sources.showOnly({});
+    const history = this.#history();
+    const outline = placed((this.heldPose ? run : frame.run).outline, this.heldPose ?? frame);
+    const kept = (x, y) => (this.heldPose ? clamped(outline, x, y) : [x, y]);
+    this.#sources.showOnly({
+      pinned: this.#pinned,
+      centre_path: this.#on("path") && (endless ? path(frames.list, "centre_x", "centre_y") : run.path),
+      earlier_sets: this.#on("earlier") && earlierSets(frames, frame, time.T),
+      ...(frame.crowd ? this.#crowd(outline, kept) : this.#particle(history, outline, kept)),
+    });
+    if (time.endless && !this.heldPose) this.#follow(outline, history);
+  }
+
+  #particle(history, outline, kept) {
+    const { frames, frame, run, time } = this.#player;
+    const [position, average] = [kept(frame.x, frame.y), [frame.x_avg, frame.y_avg]];
+    const layers = {
+      outline: this.#on("set") && outline,
+      arrow: this.#on("arrow") && { x: [average[0], position[0]], y: [average[1], position[1]] },
+      arrowhead: this.#on("arrow") && arrowhead(average, position, this.viewport.pixel),
+      past: this.#on("particle") && frames.list[0].n === 0 && run.past,
+      bonds: this.#on("bonds") && bonds(frames, frame, position),
+    };
+    const marked = time.h >= COARSE_STEP && history.length <= MOST_MARKERS;
+    const trace = (layer, marker, prefix, suffix, place) => {
+      if (!this.#on(layer)) return;
+      layers[marker] = point(...place);
+      layers[`${prefix}trail`] = path(history, `x${suffix}`, `y${suffix}`);
+      layers[`${prefix}steps`] = marked && layers[`${prefix}trail`];
+    };
+    trace("particle", "position", "", "", position);
+    trace("average", "average", "average_", "_avg", average);
+    trace("classical", "classical", "classical_", "_classical", kept(frame.x_classical, frame.y_classical));
+    return layers;
+  }
+
+  #crowd(outline, kept) {
+    const { frames, frame, run } = this.#player;
+    const [{ radius }, scales] = [run.document.cells, peaks(frames.list)];
+    const layers = crowdLayers(frame, radius, scales, kept, this.viewport.pixel);
+    setText(byId("highest-pressure"), scales[0] > 1e-6 ? scales[0].toPrecision(2) : "0");
+    return {
+      outline: this.#on("set") && wall(outline, radius),
+      cells: this.#on("cells") && layers.cells,
+      contacts: this.#on("contacts") && layers.contacts,
+      cell_arrows: this.#on("arrow") && layers.cell_arrows,
+      cell_heads: this.#on("arrow") && layers.cell_heads,
+      cell_averages: this.#on("average") && layers.cell_averages,
+    };
   }
 
   /** An endless run may leave its first bounds. The view then takes in the set and its trail. */
@@ -97,12 +124,12 @@ export class Scene {
     const box = this.viewport.box;
     if (left >= box[0] && bottom >= box[1] && right <= box[2] && top <= box[3]) return;
     const [xs, ys] = ["x", "y"].map((axis) => extent(column(history, axis)));
-    const [halfWidth, halfHeight] = [(right - left) / 2, (top - bottom) / 2];
+    const [width, height] = [right - left, top - bottom];
     this.viewport.hold([
-      Math.min(left, Math.max(box[0], xs[0] - 2 * halfWidth)),
-      Math.min(bottom, Math.max(box[1], ys[0] - 2 * halfHeight)),
-      Math.max(right, Math.min(box[2], xs[1] + 2 * halfWidth)),
-      Math.max(top, Math.min(box[3], ys[1] + 2 * halfHeight)),
+      Math.min(left, Math.max(box[0], xs[0] - width)),
+      Math.min(bottom, Math.max(box[1], ys[0] - height)),
+      Math.max(right, Math.min(box[2], xs[1] + width)),
+      Math.max(top, Math.min(box[3], ys[1] + height)),
     ]);
   }
 }

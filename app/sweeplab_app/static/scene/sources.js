@@ -8,6 +8,11 @@ export class Sources {
     for (const { data_source: source } of plot.renderers) this.#sources.set(source.name, source);
   }
 
+  /** Fill the sources that `layers` names, and empty the rest. */
+  showOnly(layers) {
+    for (const name of this.#sources.keys()) this.show(name, layers[name]);
+  }
+
   /** Show `data`, or nothing where it is false. */
   show(name, data) {
     if ((data || null) === (this.#shown.get(name) ?? null)) return;

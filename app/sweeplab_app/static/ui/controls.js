@@ -98,7 +98,8 @@ function slider(spec, submit) {
     nodes: [row, field.problem],
     show({ value }) {
       if (field.held || Number(field.input.value || NaN) === value) return;
-      field.input.value = value;
+      field.input.value = String(value).length > 12 ? rounded(value, 3) : value;
+      field.input.title = value;
       place(value);
     },
   };

@@ -16,6 +16,7 @@ function section({ key, title, folded }, submit) {
   return {
     node,
     show(spec, afresh) {
+      node.hidden = Boolean(spec.hidden);
       selectors.show(spec.selector ? [spec.selector] : [], afresh);
       controls.show(spec.controls, afresh);
       if (afresh || (wasFolded && !spec.folded)) node.open = !spec.folded;
@@ -26,7 +27,12 @@ function section({ key, title, folded }, submit) {
 
 export function setUpForm(player, openPreset) {
   const sections = new Map();
-  const submit = (key, value) => player.edit(key, value);
+  const submit = async (key, value) => {
+    const reply = await player.edit(key, value);
+    // Other cells make another run altogether, and catching up with it would take a while.
+    if (key.startsWith("cells") && reply.description) player.seek(0);
+    return reply;
+  };
   byId("preset").onchange = ({ target }) => openPreset(target.value);
   player.on("run", ({ detail }) => {
     const { form, preset, document: scenario } = player.run;

@@ -1,0 +1,1 @@
+"""Many cells with adhesive memory, which may not overlap."""

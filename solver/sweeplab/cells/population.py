@@ -1,0 +1,81 @@
+"""Which cells there are."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from sweeplab.errors import quoted, refusal
+from sweeplab.formula import call_at_each
+from sweeplab.numeric import Array
+from sweeplab.parts import Part, setting
+from sweeplab.paths import finite
+from sweeplab.settings import Number, Numbers, Points, Whole
+
+
+@dataclass(frozen=True)
+class Cells(Part):
+    """`count` disks, each pulled towards its own past. Their centres stay in the moving set.
+
+    From Python only: `radii` gives each cell its own radius, `start` its place, and `forces` a
+    force on top of the scenario's, as one row a cell or a function of t that returns them.
+    """
+
+    section = "cells"
+
+    count: int = setting(
+        Whole(
+            "Cell count",
+            "How many cells there are.",
+            at_least=1,
+            at_most=100_000,
+            slider=(1, 400),
+            example=12,
+        )
+    )
+    radius: float = setting(
+        Number(
+            "Cell radius",
+            "No two cells may overlap.",
+            above=0,
+            slider=(0.02, 0.5),
+            logarithmic=True,
+            example=0.1,
+        ),
+        None,
+    )
+    seed: int = setting(Whole("Seed", "Picks the starting places.", slider=(0, 20)), 0)
+    radii: Sequence[float] | None = field(default=None, kw_only=True)
+    start: Sequence[Sequence[float]] | None = field(default=None, kw_only=True)
+    forces: Sequence[Sequence[float]] | Callable[[float], Any] | None = field(
+        default=None, kw_only=True
+    )
+
+    def __post_init__(self) -> None:
+        lists = {"radii": Numbers(each=Number(above=0)), "start": Points(), "forces": Points()}
+        for name, kind in lists.items():
+            if (value := getattr(self, name)) is not None and not callable(value):
+                object.__setattr__(self, name, kind.check(self.key(name), value))
+        if self.radius is None and self.radii:
+            object.__setattr__(self, "radius", max(self.radii))
+        super().__post_init__()
+        for name in lists:
+            if isinstance(value := getattr(self, name), tuple) and len(value) != self.count:
+                raise refusal(self.key(name), value, f"must have {self.count} entries, one a cell")
+
+    @property
+    def dimension(self) -> int:
+        return 2
+
+    @property
+    def sizes(self) -> Array:
+        """Each cell's radius."""
+        return np.array(self.radii) if self.radii else np.full(self.count, self.radius)
+
+    def own_forces(self, t: Array) -> Array:
+        """One row for each time, with the cells' forces side by side."""
+        if callable(self.forces):
+            values = call_at_each(self.key("forces"), self.forces, t[None], 2 * self.count)
+            return finite(values, t, f"cells.forces = {quoted(self.forces)}")
+        return np.zeros((len(t), 2 * self.count)) + np.ravel(self.forces or 0.0)

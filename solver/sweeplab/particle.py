@@ -1,0 +1,44 @@
+"""What the stepper moves, when that is a single particle. `cells.crowd` is the other case."""
+
+from typing import TYPE_CHECKING, Any
+
+from sweeplab.errors import quoted
+from sweeplab.loop import Recall, obstacle_of, sweep
+from sweeplab.memory import Past
+from sweeplab.motions import Poses
+from sweeplab.numeric import Array
+from sweeplab.scenario import Scenario
+
+if TYPE_CHECKING:
+    from sweeplab.cells.crowd import Crowd
+
+
+class Particle:
+    def __init__(self, scenario: Scenario) -> None:
+        self.past: Past = scenario.past_path
+
+    def sweep(
+        self, scenario: Scenario, poses: Poses, force: Array, recall: Recall, *outputs: Any
+    ) -> int:
+        """Fill in position, average and status for each pose. Returns how many steps succeeded."""
+        return sweep(obstacle_of(scenario.shape), poses, force, recall, *outputs)
+
+    def explain(self, scenario: Scenario, t: float) -> str:
+        """Why the step at time t failed."""
+        shape = scenario.shape
+        causes = f"shape = {quoted(getattr(shape, 'g', getattr(shape, 'function', shape)))}"
+        if scenario.forced:
+            causes += f" and force = {quoted(scenario.force)}"
+        return f"the projection, with {causes}, has no finite value at t = {t:.10g}"
+
+    def readings(self) -> dict[str, Array]:
+        """The signals that came of the projection itself."""
+        return {}
+
+
+def mover_of(scenario: Scenario) -> "Particle | Crowd":
+    if scenario.cells is None:
+        return Particle(scenario)
+    from sweeplab.cells.crowd import Crowd  # the QP solver is slow to import
+
+    return Crowd(scenario)

@@ -1,0 +1,48 @@
+import numpy as np
+from playwright.sync_api import expect
+
+import sweeplab as sl
+from tests.serving import MODEL
+from tests.support import close
+
+
+def test_the_cells_view_draws_the_librarys_run(visit):
+    visitor, scenario = visit("?preset=cells-stirred&t=1"), sl.load("cells-stirred").replace(T=1)
+    run = sl.simulate(scenario)
+    visitor.draws("cells", run.position[-1])
+    visitor.draws("cell_averages", run.average[-1])
+    shades = visitor.drawn("cells", ["shade"])[:, 0]
+    close(shades**2 / shades.max() ** 2, run.pressure[-1] / run.pressure[-1].max(), 1e-5)
+    close(
+        visitor.drawn("contacts", ["x0", "y0"]), run.position[-1][run.contacts[-1]["first"]], 1e-6
+    )
+    centre = scenario.motion.poses(run.t[-1:]).centre
+    close(np.linalg.norm(visitor.drawn("outline") - centre, axis=1), 1.5 + 0.14, 1e-4)
+
+    visitor.slider("Cell count").fill("9")
+    visitor.draws("cells", sl.simulate(scenario.replace(cells=sl.Cells(9, 0.14))).position[0])
+    visitor.type("Cell radius", 2)
+    expect(visitor.page.locator("[data-key='cells.radius'] .problem")).to_contain_text("do not fit")
+    visitor.page.get_by_role("tab", name="Convergence").click()
+    expect(visitor.page.locator("#caveats")).to_contain_text("no order of convergence")
+
+
+def test_cells_can_be_switched_on_dragged_and_switched_off(visit):
+    visitor = visit("?drag=1")
+    visitor.page.get_by_role("switch", name="Many cells").check()
+    visitor.until(f"{MODEL}('cells').data.x.length === 20")
+    for _ in range(15):
+        visitor.page.locator("#move-handle").press("ArrowRight")
+    visitor.until(
+        f"{MODEL}('contacts').data.x0.length > 5 && Math.min(...{MODEL}('cells').data.x) > 0.5"
+    )
+    visitor.page.get_by_role("switch", name="Many cells").uncheck()
+    visitor.draws("position", [0, 0])
+
+
+def test_a_crowd_too_large_for_real_time_says_so_and_blocks_nobody(visit):
+    heavy = visit("?R=1.5&cells.count=1000&cells.radius=0.034")
+    expect(heavy.page.locator("#pace")).to_contain_text("Playback is slowed")
+    light = visit()
+    light.pause_at(8)
+    light.draws("position", sl.simulate(sl.Scenario()).position[1600])
