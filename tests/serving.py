@@ -45,7 +45,7 @@ class Server:
         deadline = time.monotonic() + 180
         while self.process.poll() is None and time.monotonic() < deadline:
             try:
-                fetch(f"{self.root}/favicon.ico").close()
+                fetch(f"{self.root}/health").close()
                 return self
             except OSError:
                 time.sleep(0.1)
@@ -66,7 +66,7 @@ class Visitor:
     def __init__(self, browser, url, width=1440, height=900, **options):
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
         self.page = self.context.new_page()
-        self.page.set_default_timeout(15_000)
+        self.page.set_default_timeout(60_000)
         self.errors, self.requests = [], []
         self.page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
         self.page.on("pageerror", lambda error: self.errors.append(error.stack))

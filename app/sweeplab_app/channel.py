@@ -17,6 +17,7 @@ from bokeh.model import DataModel
 from sweeplab import InputError, RunError
 
 MOST_OPEN_REQUESTS = 4
+LARGE_REPLY = 1_000_000
 logger = logging.getLogger("sweeplab")
 
 
@@ -38,24 +39,31 @@ def connect(
 
         def send() -> None:
             channel.reply = reply
+            if sum(map(len, reply)) > LARGE_REPLY:
+                channel.reply = None  # or a download would be held until the next reply
             sent.set()
 
         if document.session_context:
             document.add_next_tick_callback(send)
             await sent.wait()
 
-    def receive(attr: str, old: str, new: str) -> None:
-        # The page never has more open than this, so only a flood is ignored.
-        if len(open_requests) < MOST_OPEN_REQUESTS:
-            task = asyncio.create_task(respond(new))
-            open_requests.add(task)
-            task.add_done_callback(open_requests.discard)
+    def receive(patch: Any, setter: object = None) -> None:
+        for event in patch.content["events"]:
+            asks = event.get("attr") == "request" and isinstance(event.get("new"), str)
+            # The page never has this many open, so only a flood is ignored.
+            if asks and len(open_requests) < MOST_OPEN_REQUESTS:
+                task = asyncio.create_task(respond(event["new"]))
+                open_requests.add(task)
+                task.add_done_callback(open_requests.discard)
 
     def close(_: object) -> None:
         for task in open_requests:
             task.cancel()
+        del document.apply_json_patch
 
-    channel.on_change("request", receive)
+    # Bokeh lets a browser change any model, and add any number more. Here it may only ask.
+    document.apply_json_patch = receive
+    document.replace_with_json = lambda json: None
     document.on_session_destroyed(close)
     return channel
 

@@ -22,7 +22,7 @@ class Limits:
     steps: int = 1_000_000
     history_steps: int = 262_144
     cells: int = 1_000
-    step_seconds: int = 20
+    request_seconds: int = 20
     formula_length: int = 1_000
     formula_nesting: int = 24
     parameters: int = 32
@@ -35,6 +35,8 @@ class Limits:
     export_frames: int = 200
     studies: int = 64
     study_seconds: int = 90
+    visitors: int = 400
+    visitors_an_address: int = 250
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str]) -> "Limits":

@@ -1,6 +1,7 @@
 """Put one visitor's page together."""
 
 import hashlib
+import mimetypes
 from pathlib import Path
 
 import bokeh
@@ -20,23 +21,26 @@ from sweeplab_app.views.side import signals_plot, weights_plot
 
 HERE = Path(__file__).parent
 STATIC = HERE / "static"
-TEMPLATE = jinja2.Environment(loader=jinja2.FileSystemLoader(HERE), autoescape=True).get_template(
-    "page.html"
-)
+TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(HERE), autoescape=True)
+STATIC_NAMES = sorted(file.relative_to(STATIC).as_posix() for file in STATIC.rglob("*.*"))
+
+# Browsers refuse modules of any other type, and Windows may have another in its registry.
+mimetypes.add_type("text/javascript", ".js")
 
 
 def _publish_static_files() -> str:
     """Serve them beside Bokeh's own, at an address that changes whenever they do."""
-    contents = b"".join(file.read_bytes() for file in sorted(STATIC.rglob("*.*")))
+    contents = b"".join((STATIC / name).read_bytes() for name in STATIC_NAMES)
     name = f"sweeplab-{hashlib.sha256(contents).hexdigest()[:10]}"
     extension_dirs[name] = STATIC
     return f"static/extensions/{name}"
 
 
+STATIC_ADDRESS = _publish_static_files()
 VARIABLES = {
-    "static": _publish_static_files(),
+    "static": STATIC_ADDRESS,
     "bokeh_version": bokeh.__version__,
-    "modules": sorted(file.relative_to(STATIC).as_posix() for file in STATIC.rglob("*.js")),
+    "modules": [name for name in STATIC_NAMES if name.endswith(".js")],
     "presets": presets(),
     "lessons": lessons(),
     "settings": {
@@ -56,11 +60,12 @@ def build_page(document: Document) -> None:
         model.syncable = False  # or every frame that the player draws would be sent back
     with document.models.freeze():
         for root in (connect(document, Desk().answer), *plots):
+            root._id = root.name  # so that one HTML page fits every session
             document.add_root(root)
     request = document.session_context.request if document.session_context else None
     document.config.reconnect_session = False  # a restarted server has forgotten the session
     document.title = "Sweeplab: delayed sweeping processes"
-    document.template = TEMPLATE
+    document.template = TEMPLATES.get_template("page.html")
     document.template_variables.update(
         VARIABLES, up="../" * str(getattr(request, "path", "")).endswith("/")
     )

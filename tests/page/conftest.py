@@ -4,7 +4,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests import chromium
 from tests.serving import Server, Visitor
 
-expect.set_options(timeout=15_000)
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="session")

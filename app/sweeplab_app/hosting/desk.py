@@ -1,4 +1,8 @@
-"""Where a visitor's requests are worked on: never on the event loop."""
+"""Where a visitor's requests are worked on: never on the event loop.
+
+Most take a millisecond, in a thread. Cells, whose solver holds the GIL, and visitors who have
+just been costly go to worker processes of low priority, where they cannot slow the class.
+"""
 
 import asyncio
 import signal
@@ -14,18 +18,27 @@ from sweeplab_app.jobs import Jobs
 from sweeplab_app.limits import LIMITS
 from sweeplab_app.visit import NeedsProcess, Reply, Request, Visit
 
-COSTLY_SECONDS = 0.06
+COSTLY_SECONDS, COSTLY_FOR = 0.15, 30
 
-
-# A visitor whose last request was costly queues with others like them, and not with the class.
-_quick_threads = ThreadPoolExecutor(4, "quick")
-_slow_threads = ThreadPoolExecutor(2, "slow")
+_threads = ThreadPoolExecutor(4, "visit")
 
 
 @cache
-def _cell_processes() -> ProcessPoolExecutor:
-    """PIQP holds the GIL while it solves, so cells get processes."""
-    return ProcessPoolExecutor(2, PROCESSES, leave_the_page_first)
+def _processes() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(3, PROCESSES, leave_the_page_first)
+
+
+def _workers_started() -> bool:
+    return _processes.cache_info().currsize > 0
+
+
+def start_workers() -> None:
+    _processes().submit(int).result()
+
+
+def stop_workers() -> None:
+    if _workers_started():
+        _processes().shutdown(wait=False, cancel_futures=True)
 
 
 class Desk:
@@ -35,16 +48,16 @@ class Desk:
         self._visit = Visit()
         self._jobs = Jobs(lambda: self._visit.scenario)
         self._turn = asyncio.Lock()
-        self._costly = False
+        self._costly_until = 0.0
 
     async def answer(self, request: Request) -> Reply:
         if handler := self._jobs.handlers.get(str(request.get("action"))):
             return await handler(request)
         async with self._turn:
-            threads = _slow_threads if self._costly else _quick_threads
-            return await asyncio.wrap_future(
-                threads.submit(self._in_thread, request)
-            ) or await self._in_process(request)
+            reply = None
+            if time.monotonic() > self._costly_until or not _workers_started():
+                reply = await asyncio.wrap_future(_threads.submit(self._in_thread, request))
+            return reply or await self._in_process(request)
 
     def _in_thread(self, request: Request) -> Reply | None:
         started = time.thread_time()
@@ -53,30 +66,27 @@ class Desk:
         except NeedsProcess:
             return None
         finally:
-            self._costly = time.thread_time() - started > COSTLY_SECONDS
+            if time.thread_time() - started > COSTLY_SECONDS:
+                self._costly_until = time.monotonic() + COSTLY_FOR
 
     async def _in_process(self, request: Request) -> Reply:
         try:
             # Starting a process can take seconds, so even handing over is left to a thread.
-            pending = await asyncio.to_thread(
-                _cell_processes().submit, _answer, self._visit, request
-            )
+            pending = await asyncio.to_thread(_processes().submit, _answer, self._visit, request)
             self._visit, reply = await asyncio.wrap_future(pending)
         except BrokenProcessPool:
-            _cell_processes.cache_clear()
-            raise RunError("the cells' solver was interrupted: change a setting to go on") from None
+            _processes.cache_clear()
+            raise RunError("the solver was interrupted: change a setting to go on") from None
         return reply
 
 
 def _answer(visit: Visit, request: Request) -> tuple[Visit, Reply]:
     def give_up(*_: object) -> None:
-        raise RunError(
-            f"this page gives one step of cells {LIMITS.step_seconds} s: use fewer cells"
-        )
+        raise RunError(f"this page gives one request {LIMITS.request_seconds} s: ask for less")
 
     if sys.platform != "win32":
         signal.signal(signal.SIGALRM, give_up)
-        signal.alarm(LIMITS.step_seconds)
+        signal.alarm(LIMITS.request_seconds)
     try:
         return visit, visit.answer(request, may_block=True)
     finally:

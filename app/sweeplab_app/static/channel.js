@@ -17,6 +17,7 @@ export class Channel {
     this.#model = model;
     model.document.on_event("connection_lost", () => this.onLost());
     model.properties.reply.change.connect(() => {
+      if (!model.reply) return;
       const reply = decoded(model.reply);
       this.#waiting.get(reply.id)?.(reply);
       this.#waiting.delete(reply.id);

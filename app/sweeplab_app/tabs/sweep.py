@@ -66,6 +66,7 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
         style = ".0f" if isinstance(known[key], Whole) else ".5g"
         over[key] = sorted({float(format(value, style)) for value in spaced})
     require_steps(max(over.get("time.T", [scenario.T])), min(over.get("time.h", [scenario.h])))
+    LIMITS.require("cells", max(over.get("cells.count", [0])), "cells.count", "cells")
     with ThreadPoolExecutor(1) as one_core:
         result = studies.sweep(
             scenario, over, values["metric"], executor=one_core, progress=progress

@@ -16,15 +16,22 @@ def serve(
         str,
         typer.Option(
             envvar=["SWEEPLAB_ORIGIN", "BOKEH_ALLOW_WS_ORIGIN"],
-            help="The host[:port] that visitors type, or several with commas between.",
+            help="The public HOST:PORT, if a proxy hides it. Commas separate several.",
         ),
     ] = "",
     prefix: Annotated[
         str, typer.Option(envvar="SWEEPLAB_PREFIX", help="Serve under a path, such as /sweeplab.")
     ] = "",
+    proxied: Annotated[
+        bool,
+        typer.Option(
+            "--proxied", envvar="SWEEPLAB_PROXIED", help="Trust a proxy's X-Real-IP header."
+        ),
+    ] = False,
     show: Annotated[bool, typer.Option("--show", help="Open the page in a browser.")] = False,
 ) -> None:
     """Serve the simulator's page at /app."""
-    from sweeplab_app.hosting.server import serve_page  # the library itself never needs Panel
+    from sweeplab_app.hosting.server import Site, serve_page  # the library never needs Bokeh
 
-    serve_page(port, address, [host.strip() for host in origin.split(",") if host], prefix, show)
+    origins = [host.strip() for host in origin.split(",") if host.strip()]
+    serve_page(Site(port, address, origins, prefix, proxied), show)

@@ -1,0 +1,8 @@
+#!/bin/sh
+# Numba and matplotlib refuse a cache that they cannot write to. Under a read-only root there is
+# still /dev/shm, so the caches that were built into the image are copied there.
+set -eu
+TMPDIR=$(mktemp -d 2>/dev/null || mktemp -d -p /dev/shm)
+cp -R /srv/sweeplab/cache/. "$TMPDIR"
+export TMPDIR NUMBA_CACHE_DIR="$TMPDIR/numba" MPLCONFIGDIR="$TMPDIR/matplotlib"
+exec sweeplab "$@"
