@@ -49,14 +49,7 @@ class Client:
             content, buffers = await self._receive()
             for event in content.get("events", []):
                 if event.get("attr") == "reply" and event["new"]:
-                    text, *parts = event["new"]
-                    parts = [buffers[part["data"]["id"]] for part in parts]
-                    return json.loads(
-                        text,
-                        object_hook=lambda o, parts=parts: (
-                            parts[o["$buffer"]] if "$buffer" in o else o
-                        ),
-                    )
+                    return decoded(event["new"][0], *buffers.values())
 
     async def finish(self, lane, **request):
         """Start a study or an export, and follow it to its end."""
@@ -80,6 +73,12 @@ class Client:
             name = json.loads(await self._fragment())["id"]
             buffers[name] = await self._fragment()
         return content, buffers
+
+
+def decoded(text, binary=b""):
+    return json.loads(
+        text, object_hook=lambda o: binary[slice(*o["$bytes"])] if "$bytes" in o else o
+    )
 
 
 def last_time(reply):

@@ -30,6 +30,7 @@ def connect(
     document: Document, answer: Callable[[dict[str, Any]], Awaitable[dict[str, Any]]]
 ) -> Channel:
     channel = Channel(name="channel")
+    channel._id = "channel"  # the same in every session, so that one HTML page fits them all
     open_requests: set[asyncio.Task[None]] = set()
 
     async def respond(text: str) -> None:
@@ -69,14 +70,17 @@ def connect(
 
 
 def _encoded(reply: dict[str, Any]) -> list[str | bytes]:
-    """JSON, then the binary parts that it refers to. Bokeh's own encoder is far slower."""
-    buffers: list[bytes] = []
+    """JSON, and one buffer with the binary parts that it refers to.
 
-    def refer(buffer: bytes) -> dict[str, int]:
-        buffers.append(buffer)
-        return {"$buffer": len(buffers) - 1}
+    Bokeh's own encoder is far slower, and sends two websocket frames for each buffer.
+    """
+    binary = bytearray()
 
-    return [json.dumps(reply, default=refer), *buffers]
+    def refer(part: bytes) -> dict[str, list[int]]:
+        binary.extend(part)
+        return {"$bytes": [len(binary) - len(part), len(binary)]}
+
+    return [json.dumps(reply, default=refer), bytes(binary)]
 
 
 def _parsed(text: str) -> dict[str, Any]:

@@ -2,7 +2,9 @@
 
 import hashlib
 import mimetypes
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 import bokeh
 import jinja2
@@ -22,6 +24,9 @@ from sweeplab_app.views.side import signals_plot, weights_plot
 HERE = Path(__file__).parent
 STATIC = HERE / "static"
 TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(HERE), autoescape=True)
+TEMPLATES.policies[
+    "json.dumps_kwargs"
+] = {}  # unsorted: Bokeh defines a model before it refers to it
 STATIC_NAMES = sorted(file.relative_to(STATIC).as_posix() for file in STATIC.rglob("*.*"))
 
 # Browsers refuse modules of any other type, and Windows may have another in its registry.
@@ -54,18 +59,21 @@ VARIABLES = {
 }
 
 
+@cache
+def plots() -> dict[str, Any]:
+    """Only the browser writes to the plots, so they are built once, as a document of their own."""
+    document = Document()
+    for plot in (scene_plot(), signals_plot(), weights_plot()):
+        document.add_root(plot)
+    return document.to_json(deferred=False)
+
+
 def build_page(document: Document) -> None:
-    plots = scene_plot(), signals_plot(), weights_plot()
-    for model in set().union(*(plot.references() for plot in plots)):
-        model.syncable = False  # or every frame that the player draws would be sent back
-    with document.models.freeze():
-        for root in (connect(document, Desk().answer), *plots):
-            root._id = root.name  # so that one HTML page fits every session
-            document.add_root(root)
-    request = document.session_context.request if document.session_context else None
+    """A visitor's own document holds nothing but the channel to their `Desk`."""
+    document.add_root(connect(document, Desk().answer))
     document.config.reconnect_session = False  # a restarted server has forgotten the session
     document.title = "Sweeplab: delayed sweeping processes"
     document.template = TEMPLATES.get_template("page.html")
-    document.template_variables.update(
-        VARIABLES, up="../" * str(getattr(request, "path", "")).endswith("/")
-    )
+    request = document.session_context.request if document.session_context else None
+    up = "../" * str(getattr(request, "path", "")).endswith("/")
+    document.template_variables.update(VARIABLES, plots=plots(), up=up)

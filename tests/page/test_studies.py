@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 import sweeplab as sl
 
-CHART = "Bokeh.index.find_one(Bokeh.documents[1].get_model_by_name('chart'))"
+CHART = "Bokeh.index.find_one(Bokeh.documents[2].get_model_by_name('chart'))"
 
 
 def open_tab(visitor, name, finding):
@@ -27,13 +27,13 @@ def click_chart(visitor, x, y):
         const [view, frame] = [{CHART}, {CHART}.frame], box = view.el.getBoundingClientRect();
         return [box.left + frame.x_scale.compute(x), box.top + frame.y_scale.compute(y)];
     }}"""
-    visitor.until("Bokeh.documents[1].is_idle")
+    visitor.until("Bokeh.documents[2].is_idle")
     visitor.page.mouse.click(*visitor.page.evaluate(script, [x, y]))
 
 
 def test_the_tabs_show_the_papers_results_and_follow_the_scenario(visit):
     visitor = visit()
-    assert visitor.page.evaluate("Bokeh.documents.length") == 1
+    assert visitor.page.evaluate("Bokeh.documents.length") == 2
     open_tab(visitor, "Convergence", "Rectangular, compatible past: fitted order 2.01")
     assert f"{float(table(visitor)[0]['l2_error']):.3e}" == "5.804e-03"
     open_tab(visitor, "Short memory", "from 0.2687 to 0.00134")
@@ -44,7 +44,7 @@ def test_the_tabs_show_the_papers_results_and_follow_the_scenario(visit):
     finds(visitor, "does not apply here: it is proved for the rectangular scheme only")
     visitor.type("Radius R", 9)
     open_tab(visitor, "Convergence", "the set never touches the particle")
-    assert visitor.page.evaluate("Bokeh.documents.length") == 5
+    assert visitor.page.evaluate("Bokeh.documents.length") == 6
 
 
 def test_comparison_with_and_without_the_corrector(visit):
@@ -76,7 +76,7 @@ def test_a_click_on_a_sweep_loads_that_scenario(visit):
     visitor.type("R from", 0.5)
     visitor.type("Points an axis", 4)
     visitor.until(
-        f"Bokeh.documents[1] && {CHART}?.model.renderers[0].data_source.get_length() === 16"
+        f"Bokeh.documents[2] && {CHART}?.model.renderers[0].data_source.get_length() === 16"
     )
     point = table(visitor)[4]
     scenario = sl.Scenario(kernel=sl.Exponential(0.5))

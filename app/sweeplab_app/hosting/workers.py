@@ -24,6 +24,9 @@ Work: TypeAlias = Callable[[Progress], Any]
 RUNNING_AT_ONCE = 4
 ABANDONED_AFTER = 5.0
 
+# Idle BLAS threads spin, and no matrix here is large enough to need them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 if sys.platform == "win32":
     PROCESSES = multiprocessing.get_context("spawn")
 else:

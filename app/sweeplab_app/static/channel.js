@@ -2,11 +2,11 @@
 
 const SECONDS_OF_SILENCE = 45;
 
-function decoded([text, ...buffers]) {
-  return JSON.parse(text, (key, value) => (value?.$buffer >= 0 ? buffers[value.$buffer] : value));
+function decoded([text, binary]) {
+  return JSON.parse(text, (key, value) => (value?.$bytes ? binary.slice(...value.$bytes) : value));
 }
 
-export class Channel {
+class Channel {
   #model;
   #waiting = new Map();
   #count = 0;
@@ -39,10 +39,10 @@ export class Channel {
   }
 }
 
-/** The page's Bokeh document, once its plots are on screen. */
-export async function bokehDocument(onSlow) {
+export async function connect(onSlow) {
+  const find = () => Bokeh.documents.map((bokeh) => bokeh.get_model_by_name("channel")).find(Boolean);
   const slow = setTimeout(onSlow, 15_000);
-  while (!window.Bokeh?.documents[0]?.is_idle) await new Promise((wake) => setTimeout(wake, 10));
+  while (!find()) await new Promise((wake) => setTimeout(wake, 5));
   clearTimeout(slow);
-  return Bokeh.documents[0];
+  return new Channel(find());
 }

@@ -17,6 +17,16 @@ export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
 }
 
+/** Call `draw` at once while `calm()`, and otherwise at most once in so many milliseconds. */
+export function paced(milliseconds, calm, draw) {
+  let drawnAt = -Infinity;
+  return () => {
+    if (!calm() && performance.now() < drawnAt + milliseconds) return;
+    drawnAt = performance.now();
+    draw();
+  };
+}
+
 export const isPressed = (toggle) => toggle.ariaPressed === "true";
 
 export function fixed(number, digits = 3) {

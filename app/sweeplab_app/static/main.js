@@ -1,10 +1,11 @@
 // Wires the page together, and opens what the address asks for.
 
-import { bokehDocument, Channel } from "./channel.js";
+import { connect } from "./channel.js";
 import { announce } from "./dom.js";
 import { Player } from "./player/player.js";
 import { Drag } from "./scene/drag.js";
 import { Scene } from "./scene/scene.js";
+import { embedPlots } from "./scene/sources.js";
 import { setUpExports } from "./ui/exports.js";
 import { setUpFiles } from "./ui/files.js";
 import { setUpForm } from "./ui/form.js";
@@ -21,9 +22,9 @@ const NO_CONNECTION =
   "The page cannot reach its server. If you host it, check that websockets pass your proxy and " +
   `that ${location.host} is an allowed origin.`;
 
-const bokeh = await bokehDocument(() => announce("connection", NO_CONNECTION));
+const connecting = connect(() => announce("connection", NO_CONNECTION));
+const [bokeh, channel] = await Promise.all([embedPlots(), connecting]);
 announce("connection", "");
-const channel = new Channel(bokeh.get_model_by_name("channel"));
 const exportLane = new JobLane(channel, "export");
 const player = new Player(channel);
 const scene = new Scene(bokeh.get_model_by_name("scene"), player);

@@ -58,6 +58,11 @@ def add_axis(plot: Plot, side: Any, ticks: int, colour: str = MUTED, **options: 
 
 
 def add_layer(plot: Plot, name: str, glyph: Any, columns: str = "x y", **options: Any) -> None:
-    """A glyph on an empty data source, which the browser finds by `name` and fills."""
+    """A glyph on an empty data source, which the browser finds by `name` and fills.
+
+    It is an overlay, so that new data repaints it without the axes and the grid.
+    """
     source = ColumnDataSource({column: [] for column in columns.split()}, name=name)
-    plot.renderers.append(GlyphRenderer(data_source=source, glyph=glyph, **options))
+    plot.renderers.append(
+        GlyphRenderer(data_source=source, glyph=glyph, level="overlay", visible=False, **options)
+    )

@@ -15,6 +15,8 @@ export class Player extends EventTarget {
   clock = 0;
   speed = 1;
   playing = false;
+  /** Whether another picture will follow this one. */
+  moving = false;
   /** Seconds for which the clock has been waiting for frames. */
   starved = 0;
   /** While the set is dragged, this supplies the requests for frames. */
@@ -103,7 +105,7 @@ export class Player extends EventTarget {
   }
 
   redraw() {
-    if (this.#scheduled) return;
+    if (this.#scheduled || !this.run) return;
     this.#scheduled = true;
     requestAnimationFrame((now) => this.#tick(now));
     requestAnimationFrame(() => this.#emit("paint"));
@@ -168,7 +170,6 @@ export class Player extends EventTarget {
 
   #tick(now) {
     this.#scheduled = false;
-    if (!this.run) return;
     const elapsed = Math.min((now - (this.#lastTick ?? now)) / 1000, LONGEST_TICK);
     const known = this.frames.last?.t ?? 0;
     const reach = Math.min(this.end, known + (this.driver?.lead ?? 0));
@@ -178,12 +179,12 @@ export class Player extends EventTarget {
     this.clock = Math.min(wanted, Math.max(this.clock, reach));
     if (this.clock >= this.end && !this.status.failure) this.playing = false;
     if (this.endless) this.frames.forgetBefore(this.clock - this.time.T);
+    this.moving = (this.playing && this.clock < this.end) || this.clock > reach;
+    this.#lastTick = this.moving ? now : null;
+    if (!this.moving) this.starved = 0;
     this.#emit("frame");
     this.#pump();
-    const moving = (this.playing && this.clock < this.end) || this.clock > reach;
-    this.#lastTick = moving ? now : null;
-    if (!moving) this.starved = 0;
-    if (moving) this.redraw();
+    if (this.moving) this.redraw();
   }
 
   #emit(name, detail) {

@@ -40,6 +40,18 @@ export function arrowhead([fromX, fromY], [toX, toY], pixel) {
   };
 }
 
+/** A path without the points that are within `spacing` of the last one kept. Dashes cost by the point. */
+export function thinned({ x, y }, spacing) {
+  const kept = { x: [], y: [] };
+  for (let k = 0; k < x.length; k++) {
+    const near = Math.abs(x[k] - kept.x.at(-1)) + Math.abs(y[k] - kept.y.at(-1)) < spacing;
+    if (near && k < x.length - 1) continue;
+    kept.x.push(x[k]);
+    kept.y.push(y[k]);
+  }
+  return kept;
+}
+
 export function extent(values) {
   let [low, high] = [Infinity, -Infinity];
   for (const value of values) {

@@ -3,7 +3,7 @@
 import { byId, isPressed, setText } from "../dom.js";
 import { column } from "../player/frames.js";
 import { crowdLayers, peaks, wall } from "./crowd.js";
-import { arrowhead, clamped, extent, placed, point } from "./geometry.js";
+import { arrowhead, clamped, extent, placed, point, thinned } from "./geometry.js";
 import { bonds, earlierSets } from "./memory.js";
 import { Sources } from "./sources.js";
 import { Viewport } from "./viewport.js";
@@ -37,9 +37,16 @@ export class Scene {
       byId("pin").ariaPressed = this.#pinned !== null;
       player.redraw();
     };
-    player.on("frame", () => this.#draw());
-    // Left to its own throttle, Bokeh paints a frame or two late and drops some.
-    player.on("paint", () => Bokeh.index.find_one(plot).repaint());
+    // Left to itself, Bokeh paints a frame or two late, and measures its axes again each time.
+    const view = Bokeh.index.find_one(plot);
+    player.on("frame", () => {
+      view.pause();
+      this.#draw();
+    });
+    player.on("paint", () => {
+      view.unpause(true);
+      view.paint();
+    });
     player.on("run", ({ detail }) => {
       document.body.classList.toggle("crowded", "cells" in player.run.document);
       if (detail.fresh || !player.endless) this.viewport.hold(player.run.bounds, detail.fresh);
@@ -93,8 +100,9 @@ export class Scene {
     const trace = (layer, marker, prefix, suffix, place) => {
       if (!this.#on(layer)) return;
       layers[marker] = point(...place);
-      layers[`${prefix}trail`] = path(history, `x${suffix}`, `y${suffix}`);
-      layers[`${prefix}steps`] = marked && layers[`${prefix}trail`];
+      const trail = path(history, `x${suffix}`, `y${suffix}`);
+      layers[`${prefix}trail`] = prefix ? thinned(trail, 3 * this.viewport.pixel) : trail;
+      layers[`${prefix}steps`] = marked && trail;
     };
     trace("particle", "position", "", "", position);
     trace("average", "average", "average_", "_avg", average);

@@ -1,25 +1,48 @@
-// Writes to Bokeh's data sources by name. Each write repaints, so idle ones are skipped.
+// The plots, and writes to their data sources by name.
+
+import { byId } from "../dom.js";
+
+/** Put the page's plots on screen. Their document becomes `Bokeh.documents[0]`. */
+export async function embedPlots() {
+  const plots = JSON.parse(byId("plots").textContent);
+  const place = ({ id, attributes }) => [id, byId(`${attributes.name}-plot`).firstChild];
+  const roots = Object.fromEntries(plots.roots.map(place));
+  const item = { docid: "plots", roots, root_ids: Object.keys(roots) };
+  const [[view]] = await Bokeh.embed.embed_items({ plots }, [item]);
+  const bokeh = view.model.document;
+  Bokeh.documents.unshift(...Bokeh.documents.splice(Bokeh.documents.indexOf(bokeh), 1));
+  return bokeh;
+}
 
 export class Sources {
-  #sources = new Map();
+  #renderers = new Map();
   #shown = new Map();
 
   constructor(plot) {
-    for (const { data_source: source } of plot.renderers) this.#sources.set(source.name, source);
+    for (const renderer of plot.renderers) {
+      this.#renderers.set(renderer.data_source.name, renderer);
+      Object.defineProperties(Bokeh.index.find_one(renderer), {
+        // Bokeh lets overlays run over the axes.
+        needs_clip: { value: true },
+        // It also rewrites a style sheet for each layer at each paint, which nothing here reads.
+        update_position: { value() {} },
+      });
+    }
   }
 
   /** Fill the sources that `layers` names, and empty the rest. */
   showOnly(layers) {
-    for (const name of this.#sources.keys()) this.show(name, layers[name]);
+    for (const name of this.#renderers.keys()) this.show(name, layers[name]);
   }
 
-  /** Show `data`, or nothing where it is false. */
+  /** Show `data`, or nothing where it is false. Each write is costly, so idle ones are skipped. */
   show(name, data) {
     if ((data || null) === (this.#shown.get(name) ?? null)) return;
-    const source = this.#sources.get(name);
-    const columns = Object.keys(source.data);
+    const renderer = this.#renderers.get(name);
+    const columns = Object.keys(renderer.data_source.data);
     const table = Object.fromEntries(columns.map((key) => [key, data ? data[key] : []]));
-    source.setv({ data: table }, { check_eq: false });
+    renderer.data_source.setv({ data: table }, { check_eq: false });
+    renderer.visible = Boolean(data);
     this.#shown.set(name, data || null);
   }
 }

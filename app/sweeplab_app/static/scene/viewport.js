@@ -6,13 +6,14 @@ const MARGIN = 1.1;
 
 export class Viewport {
   #plot;
+  #view;
   #box = [-1, -1, 1, 1];
   /** Whether the visitor has zoomed or panned, after which the view is theirs. */
   #steered = false;
   #applying = false;
 
   constructor(plot, onChange) {
-    this.#plot = plot;
+    [this.#plot, this.#view] = [plot, Bokeh.index.find_one(plot)];
     for (const size of ["inner_width", "inner_height"]) {
       plot.properties[size].change.connect(() => this.#resize());
     }
@@ -32,7 +33,7 @@ export class Viewport {
   }
 
   get #frame() {
-    return Bokeh.index.find_one(this.#plot).frame.bbox;
+    return this.#view.frame.bbox;
   }
 
   /** The size of one pixel in the plane. */

@@ -1,13 +1,13 @@
 // What stands beside the scene: equations, readouts, signals against time and the weights.
 
-import { byId, fixed, setText } from "../dom.js";
+import { byId, fixed, paced, setText } from "../dom.js";
 import { column } from "../player/frames.js";
 import { extent } from "../scene/geometry.js";
 import { Sources } from "../scene/sources.js";
 import { control } from "./controls.js";
 
 /** The side needs fewer pictures a second than the scene, and each costs as much. */
-const MILLISECONDS_APART = 90;
+const MILLISECONDS_APART = 120;
 const PLOT_FORMULA = {
   key: "plot",
   kind: "text",
@@ -19,16 +19,12 @@ const PLOT_FORMULA = {
 export function setUpSide(bokeh, player) {
   const [signals, kernel] = ["signals", "kernel"].map((name) => bokeh.get_model_by_name(name));
   const [signalSources, kernelSources] = [new Sources(signals), new Sources(kernel)];
-  let [drawnAt, timer] = [0, null];
   const draw = () => {
-    [drawnAt, timer] = [performance.now(), null];
+    showReadouts(player);
     showSignals(signals, signalSources, player);
     showWeights(kernel, kernelSources, player.run);
   };
-  player.on("frame", () => {
-    if (player.frame) showReadouts(player.frame, player.time.h);
-    timer ??= setTimeout(draw, Math.max(drawnAt + MILLISECONDS_APART - performance.now(), 20));
-  });
+  player.on("frame", paced(MILLISECONDS_APART, () => !player.moving, draw));
   player.on("run", () => {
     const { forced, moments } = player.run;
     Object.assign(byId("scheme").dataset, { scheme: player.time.scheme, forced });
@@ -50,7 +46,8 @@ function setUpChoices(player) {
   }
 }
 
-function showReadouts(frame, h) {
+function showReadouts({ frame, time: { h } }) {
+  if (!frame) return;
   const digits = Math.min(Math.max(3, Math.ceil(-Math.log10(h))), 8);
   const readouts = {
     t: fixed(frame.t, digits),

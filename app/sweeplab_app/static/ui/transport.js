@@ -1,6 +1,6 @@
 // Play, step, restart, the scrubber, their keys, and what the player has to say.
 
-import { announce, byId, element, fixed, setText } from "../dom.js";
+import { announce, byId, element, fixed, paced, setText } from "../dom.js";
 
 /** Whether the focused element has its own use for a key. */
 function usesKey(target, key) {
@@ -39,15 +39,17 @@ export function setUpTransport(player, restart) {
   };
 
   player.on("run", () => (byId("endless").checked = player.time.endless));
-  player.on("frame", () => showProgress(player));
+  player.on("frame", paced(50, () => !player.moving, () => showProgress(player)));
+  player.on("frame", () => {
+    const label = player.playing ? "Pause" : "Play";
+    if (byId("play").ariaLabel !== label) byId("play").ariaLabel = label;
+  });
   player.on("status", () => showNotices(player.status));
 }
 
-function showProgress({ frames, frame, time, endless, clock, playing, starved, status }) {
+function showProgress({ frames, frame, time, endless, clock, starved, status }) {
   const [min, max] = endless ? [frames.list[0]?.t ?? 0, frames.last?.t ?? 0] : [0, time.T];
   Object.assign(byId("scrubber"), { min, max, value: clock });
-  const label = playing ? "Pause" : "Play";
-  if (byId("play").ariaLabel !== label) byId("play").ariaLabel = label;
   setText(byId("clock"), `t = ${fixed(frame?.t ?? 0, 2)}`);
   const behind = !status.over && !endless && clock > (frames.last?.t ?? 0) + 0.5;
   const slowed = starved > 0.3 ? "Playback is slowed: the solver cannot keep up." : "";

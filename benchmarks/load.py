@@ -1,0 +1,101 @@
+"""Sixty scripted viewers on loopback, who play and move a slider every three seconds or so"""
+
+import asyncio
+import random
+import time
+
+import numpy as np
+
+from benchmarks.measure import report
+from benchmarks.page import cpu_seconds
+from tests.client import Client, last_time
+from tests.serving import Server
+
+VIEWERS, SECONDS = 60, 30
+EDITS_A_MOVE = 5
+LONGEST_FORMULA = "+".join(f"sin({k}t)" for k in range(1, 110))
+COSTLY_DOCUMENTS = {
+    "the longest formulas": {
+        "time": {"T": 100, "h": 1e-4},
+        "kernel": {"type": "algebraic", "alpha": 1.1},
+        "past": {"x": LONGEST_FORMULA, "y": LONGEST_FORMULA},
+    },
+    "1,000 cells": {"shape": {"R": 1.5}, "cells": {"count": 1000, "radius": 0.034}},
+}
+
+
+class Viewer:
+    """Keeps one to two seconds of frames ahead of its clock, as the player does."""
+
+    def __init__(self, client, seed):
+        self.client, self.random = client, random.Random(seed)
+        self.delays, self.starved = [], 0
+
+    @property
+    def clock(self):
+        return time.monotonic() - self.started
+
+    async def ask(self, **request):
+        asked = time.monotonic()
+        reply = await self.client.ask(until=self.clock + 2, **request)
+        self.delays.append(time.monotonic() - asked)
+        self.starved += self.clock > self.known and request["action"] != "link"
+        self.known = np.inf if reply["frames"]["over"] else last_time(reply)
+
+    async def watch(self, until):
+        await asyncio.sleep(self.random.uniform(0, 3))
+        next_move = time.monotonic() + self.random.uniform(0, 3)
+        while time.monotonic() < until:
+            self.started, self.known = time.monotonic(), 0
+            await self.ask(action="link", query="")
+            while self.clock < 9 and time.monotonic() < until:
+                if time.monotonic() > next_move:
+                    next_move += self.random.uniform(2, 4)
+                    for _ in range(EDITS_A_MOVE):
+                        await self.ask(
+                            action="edit", values={"kernel.epsilon": self.random.uniform(0.1, 5)}
+                        )
+                        await asyncio.sleep(1 / 30)
+                elif self.known - self.clock < 1:
+                    await self.ask(action="frames")
+                await asyncio.sleep(0.05)
+
+
+async def be_costly(url, document, until):
+    """One visitor with a sweep, an animation and the costliest run, all at once and again."""
+    client = await Client.connect(url)
+    while time.monotonic() < until:
+        assert "frames" in await client.ask(action="document", document=document, until=100)
+        await client.ask(action="study", tab="sweep", chosen={"points": 10_000})
+        await client.ask(action="export", format=".gif", t=0)
+        for _ in range(2):
+            await client.ask(action="frames", until=100)
+            for lane in ("study", "export"):
+                await client.ask(action="poll", lane=lane)
+    client.close()
+
+
+async def lecture(server, name, document):
+    viewers = [Viewer(await Client.connect(server.url), seed) for seed in range(VIEWERS)]
+    until, cpu = time.monotonic() + SECONDS, cpu_seconds(server)
+    stranger = asyncio.create_task(be_costly(server.url, document, until)) if document else None
+    await asyncio.gather(*(viewer.watch(until) for viewer in viewers))
+    delays = np.concatenate([viewer.delays for viewer in viewers])
+    report(f"{name}: replies", len(delays) / SECONDS, "/s")
+    report("  95th-percentile reply", 1e3 * np.percentile(delays, 95), "ms", at_most=150)
+    report("  starved players", sum(viewer.starved > 0 for viewer in viewers), at_most=0)
+    report("  CPU of the server's main process", 100 * (cpu_seconds(server) - cpu) / SECONDS, "%")
+    if stranger:
+        await stranger
+    for viewer in viewers:
+        viewer.client.close()
+
+
+def main():
+    cases = {
+        "alone": None,
+        **{f"beside {name}": document for name, document in COSTLY_DOCUMENTS.items()},
+    }
+    for name, document in cases.items():
+        with Server() as server:
+            asyncio.run(lecture(server, name, document))
