@@ -8,7 +8,9 @@ WORKDIR /source
 COPY pyproject.toml constraints.txt README.md LICENSE ./
 COPY solver solver
 COPY app app
-RUN PIP_CONSTRAINT=constraints.txt pip install --no-cache-dir .
+# Only `panel serve app` needs Panel, and the image runs `sweeplab serve`.
+RUN PIP_CONSTRAINT=constraints.txt pip install --no-cache-dir . \
+    && pip uninstall --yes panel panel-material-ui pandas
 
 # Numba keys its cache by processor, so compile for one that every host matches.
 ENV NUMBA_CPU_NAME=generic NUMBA_CACHE_DIR=/srv/sweeplab/cache/numba MPLCONFIGDIR=/srv/sweeplab/cache/matplotlib

@@ -4,5 +4,5 @@
 set -eu
 TMPDIR=$(mktemp -d 2>/dev/null || mktemp -d -p /dev/shm)
 cp -R /srv/sweeplab/cache/. "$TMPDIR"
-export TMPDIR NUMBA_CACHE_DIR="$TMPDIR/numba" MPLCONFIGDIR="$TMPDIR/matplotlib"
+export TMPDIR HOME="$TMPDIR" NUMBA_CACHE_DIR="$TMPDIR/numba" MPLCONFIGDIR="$TMPDIR/matplotlib"
 exec sweeplab "$@"

@@ -1,0 +1,42 @@
+"""The manual's examples run, and what it points to exists."""
+
+import re
+import runpy
+
+import pytest
+
+from sweeplab.files.decoding import parse_toml
+from sweeplab.files.scenarios import read
+from sweeplab_app.lesson import checked_lesson
+from tests.support import ROOT, quietly
+
+PAGES = {page: page.read_text(encoding="utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+
+
+def blocks(language):
+    return sorted(block for text in PAGES.values() for block in re.findall(rf"```{language}\n(.*?)```", text, re.S))
+
+
+@pytest.mark.parametrize("code", blocks("python"), ids=lambda code: str(len(code)))
+def test_python_examples(code, tmp_path):
+    (tmp_path / "example.py").write_text(code, encoding="utf-8")
+    assert "sl" in runpy.run_path(tmp_path / "example.py")
+
+
+@pytest.mark.parametrize("text", blocks("toml"), ids=lambda text: text[:5])
+def test_file_examples(text):
+    if "[[step]]" in text:
+        assert len(checked_lesson(parse_toml(text.encode()))["steps"]) == text.count("[[step]]")
+    else:
+        assert quietly(read(text.encode()).scenario).lag.max() > 0
+
+
+def test_links_and_named_tests_exist():
+    tests = "".join(f"{file.name} {file.read_text(encoding='utf-8')}" for file in ROOT.glob("tests/**/test_*.py"))
+    for page, text in PAGES.items():
+        assert [link for link in re.findall(r"\]\(([^)#]+)", text) if not (page.parent / link).exists()] == []
+        assert [name for name in re.findall(r"`(test_[\w.]+)`", text) if name not in tests] == []
+
+
+def test_the_animation_is_light():
+    assert (ROOT / "assets" / "sweeping.gif").stat().st_size < 2_000_000
