@@ -10,11 +10,17 @@ from sweeplab.files.scenarios import read
 from sweeplab_app.lesson import checked_lesson
 from tests.support import ROOT, quietly
 
-PAGES = {page: page.read_text(encoding="utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+PAGES = {
+    page: page.read_text(encoding="utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+}
 
 
 def blocks(language):
-    return sorted(block for text in PAGES.values() for block in re.findall(rf"```{language}\n(.*?)```", text, re.S))
+    return sorted(
+        block
+        for text in PAGES.values()
+        for block in re.findall(rf"```{language}\n(.*?)```", text, re.S)
+    )
 
 
 @pytest.mark.parametrize("code", blocks("python"), ids=lambda code: str(len(code)))
@@ -32,9 +38,14 @@ def test_file_examples(text):
 
 
 def test_links_and_named_tests_exist():
-    tests = "".join(f"{file.name} {file.read_text(encoding='utf-8')}" for file in ROOT.glob("tests/**/test_*.py"))
+    tests = "".join(
+        f"{file.name} {file.read_text(encoding='utf-8')}"
+        for file in ROOT.glob("tests/**/test_*.py")
+    )
     for page, text in PAGES.items():
-        assert [link for link in re.findall(r"\]\(([^)#]+)", text) if not (page.parent / link).exists()] == []
+        assert [
+            link for link in re.findall(r"\]\(([^)#]+)", text) if not (page.parent / link).exists()
+        ] == []
         assert [name for name in re.findall(r"`(test_[\w.]+)`", text) if name not in tests] == []
 
 

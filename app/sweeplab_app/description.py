@@ -1,5 +1,6 @@
 """All that the browser must know about a scenario, apart from its steps."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,10 @@ from sweeplab import Scenario
 from sweeplab.files.document import to_document
 from sweeplab.files.links import to_query
 from sweeplab.files.scenarios import presets
+from sweeplab.motions import Motion
 from sweeplab.numeric import Array, lengths
 from sweeplab.paths import NotFinite
+from sweeplab.shapes import Shape
 from sweeplab_app.form import form_for
 from sweeplab_app.frames import packed, stride_for
 from sweeplab_app.limits import LIMITS
@@ -23,8 +26,7 @@ SHOWN_MASS = 0.98
 def describe(scenario: Scenario) -> dict[str, Any]:
     document = to_document(scenario)
     query = to_query(document)
-    outline = scenario.shape.outline()
-    path, extent = _motion(scenario, outline)
+    outline, path, extent = _swept(scenario.shape, scenario.motion, scenario.T)
     memory = _memory(scenario)
     first_average = np.average(memory["past"], axis=0, weights=memory["weights"][:, 1] + 1e-300)
     if not (scenario.cells and scenario.cells.count > 1):
@@ -49,12 +51,13 @@ def describe(scenario: Scenario) -> dict[str, Any]:
     }
 
 
-def _motion(scenario: Scenario, outline: Array) -> tuple[Array, Array]:
-    """The path of the centre, and points whose bounding box holds the set all along it."""
-    t = np.linspace(0, scenario.T, PATH_POINTS)
+@lru_cache(maxsize=64)
+def _swept(shape: Shape, motion: Motion, duration: float) -> tuple[Array, Array, Array]:
+    """The outline, the path of the centre, and corners of a box that holds the set all along it."""
+    outline, t = shape.outline(), np.linspace(0, duration, PATH_POINTS)
     while True:
         try:
-            poses = scenario.motion.poses(t)
+            poses = motion.poses(t)
             break
         except NotFinite as error:
             t = t[t < error.time]
@@ -62,8 +65,9 @@ def _motion(scenario: Scenario, outline: Array) -> tuple[Array, Array]:
         corners = lengths(outline).max() * np.array([[-1, -1], [1, 1]])
     else:
         corners = np.array([outline.min(axis=0), outline.max(axis=0)])
-    reach = poses.centre[:, None] + poses.scale[:, None, None] * corners
-    return poses.centre, reach.reshape(-1, 2)
+    reach = (poses.centre[:, None] + poses.scale[:, None, None] * corners).reshape(-1, 2)
+    reach = reach if len(reach) else corners
+    return outline, poses.centre, np.array([reach.min(axis=0), reach.max(axis=0)])
 
 
 def _memory(scenario: Scenario) -> dict[str, Array]:

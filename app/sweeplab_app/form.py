@@ -4,12 +4,9 @@ import json
 from typing import Any, TypeAlias
 
 from sweeplab import Cells, Scenario
-from sweeplab.errors import refusal
-from sweeplab.files.document import DEFAULT_KINDS, Document, from_document, kind_of
-from sweeplab.files.editing import with_values
-from sweeplab.parts import Part, defaults_of, settings_of
+from sweeplab.files.document import DEFAULT_KINDS, Document, kind_of
+from sweeplab.parts import Part, settings_of
 from sweeplab.settings import Choice, Expression, Flag, Number, PerAxis, Setting, Whole
-from sweeplab.shapes.polygons import area
 
 Control: TypeAlias = dict[str, Any]
 
@@ -19,7 +16,6 @@ PATHS = {
     "force": ("Force", "A push: a number, or a formula in t.", (-3, 3)),
 }
 LONGEST_SHOWN_LIST = 60
-FIRST_CELLS = 20
 
 
 def form_for(document: Document) -> list[dict[str, Any]]:
@@ -74,44 +70,17 @@ def control(key: str, setting: Setting, value: Any) -> Control:
     }
 
 
-def edited(document: Document, key: str, value: Any) -> Document:
-    """The document after a visitor set one control. None removes a parameter."""
-    section, name, axis = [*key.split(".", 2), "", ""][:3]
-    if key == "cells":
-        without = {k: table for k, table in document.items() if k != key}
-        return {**without, key: _some_cells(document)} if Flag().check(key, value) else without
-    if section == "parameters" and value is None:
-        return {
-            **document,
-            section: {k: v for k, v in document.get(section, {}).items() if k != name},
-        }
-    if section == "parameters" and value == "new":
-        value = document.get(section, {}).get(name, 1)
-    if axis and section != "parameters":
-        pair = document.get(section, {}).get(name) if section in DEFAULT_KINDS else None
-        if axis not in ("x", "y") or not isinstance(pair, list):
-            raise refusal(key[:60], value, "there is no such control")
-        key, value = f"{section}.{name}", [value, pair[1]] if axis == "x" else [pair[0], value]
-    if name == "type" and section in DEFAULT_KINDS:
-        cls = kind_of(section, {"type": value})
-        examples = {k: s.example for k, s in settings_of(cls).items() if k not in defaults_of(cls)}
-        sizes = {
-            k: v
-            for k, v in document[section].items()
-            if isinstance(settings_of(cls).get(k), Number)
-        }
-        return {**document, section: {"type": value, **examples, **sizes}}
-    return with_values(document, {key: value})
+def _controls(section: str, cls: type[Part], table: Document) -> list[Control]:
+    return [control(f"{section}.{k}", kind, table[k]) for k, kind in settings_of(cls).items()]
 
 
 def _part(section: str, table: Document) -> dict[str, Any]:
     kinds = Choice(section.capitalize(), options=tuple(Part.kinds[section]))
-    settings = settings_of(kind_of(section, table))
     return {
         "key": section,
         "title": TITLES[section],
         "selector": control(f"{section}.type", kinds, table["type"]),
-        "controls": [control(f"{section}.{k}", kind, table[k]) for k, kind in settings.items()],
+        "controls": _controls(section, kind_of(section, table), table),
     }
 
 
@@ -129,22 +98,8 @@ def _path(section: str, table: Document) -> dict[str, Any]:
 
 def _cells(table: Document | None) -> dict[str, Any]:
     switch = control("cells", Flag("Many cells"), bool(table))
-    controls = (
-        [control(f"cells.{k}", kind, table[k]) for k, kind in settings_of(Cells).items()]
-        if table
-        else []
-    )
+    controls = _controls("cells", Cells, table) if table else []
     return {"key": "cells", "title": "Cells", "selector": switch, "controls": controls}
-
-
-def _some_cells(document: Document) -> Document:
-    """Few enough to fit whatever the set is."""
-    room = area(
-        from_document(
-            {k: document[k] for k in ("shape", "parameters") if k in document}
-        ).shape.outline()
-    )
-    return {"count": FIRST_CELLS, "radius": float(f"{(room / FIRST_CELLS / 7) ** 0.5:.2g}")}
 
 
 def _parameters(values: dict[str, float]) -> dict[str, Any]:

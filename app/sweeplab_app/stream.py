@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from sweeplab import InputError, RunError, Scenario, Stepper, Trajectory
+from sweeplab import InputError, Scenario, Stepper, Trajectory
 from sweeplab.formula import Formula
 from sweeplab.notices import about_unconverged
 from sweeplab.scenario import whole_steps
+from sweeplab.stepper import advance_or_stop
 from sweeplab_app.frames import MOST_FRAMES, frames_of, merged, signals_of, stride_for
 
 SECONDS_A_REPLY = 0.08
@@ -23,7 +24,7 @@ class Stream:
     def __init__(self, scenario: Scenario, plotted: Formula | None) -> None:
         self.plotted = plotted
         self._stepper = Stepper(scenario, signals_of(scenario))
-        self._checkpoints: deque[Stepper] = deque(maxlen=8 if scenario.cells else 3)
+        self._checkpoints: deque[Stepper] = deque(maxlen=_checkpoints_for(scenario))
         self._unconverged: list[int] = []
         self._failure = ""
 
@@ -59,8 +60,8 @@ class Stream:
             kept = (n % stride == 0) | (n == first) | ((n == stepper.n - 1) & self._over)
             pieces.append(frames_of(chunk, kept, self.plotted))
             size = 1 if self.scenario.cells else min(4 * size, 2**14)
-        newton = [about_unconverged(self._unconverged)] if self._unconverged else []
-        status = {"over": self._over, "failure": self._failure, "notices": stepper.notices + newton}
+        notices = stepper.notices + about_unconverged(self._unconverged)
+        status = {"over": self._over, "failure": self._failure, "notices": notices}
         return {**merged(pieces), "from": first, **status}
 
     def around(self, n: int) -> dict[str, Any]:
@@ -77,7 +78,7 @@ class Stream:
         stepper = self._rewound(n)
         stepper.carry_on(scenario)
         self._stepper, self._failure, self._unconverged = stepper, "", []
-        self._checkpoints.clear()
+        self._checkpoints = deque(maxlen=_checkpoints_for(scenario))
 
     @property
     def _over(self) -> bool:
@@ -95,14 +96,17 @@ class Stream:
         return stepper
 
     def _advance(self, steps: int) -> Trajectory:
-        try:
-            chunk = self._stepper.advance(steps)
-        except RunError as error:
-            assert error.partial is not None
-            chunk, self._failure = error.partial, str(error)
+        chunk, self._failure = advance_or_stop(self._stepper, steps)
         if not self.scenario.endless or len(self._unconverged) < 100_000:
             self._unconverged += chunk.unconverged
         return chunk
+
+
+def _checkpoints_for(scenario: Scenario) -> int:
+    """About one is made a second. A formula kernel's hold its whole window."""
+    if scenario.kernel.modes(scenario.h) is None:
+        return 3
+    return 8 if scenario.cells else 64
 
 
 def _copy(stepper: Stepper) -> Stepper:

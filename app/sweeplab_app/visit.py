@@ -18,7 +18,7 @@ from sweeplab.formula import Formula
 from sweeplab.motions import Motion
 from sweeplab.settings import Choice, Number, Setting, Text, Whole
 from sweeplab_app.description import describe
-from sweeplab_app.form import edited
+from sweeplab_app.edits import edited
 from sweeplab_app.lesson import checked_lesson, lessons
 from sweeplab_app.limits import LIMITS, admit, admitted, check_formula
 from sweeplab_app.snippet import snippet
@@ -64,15 +64,12 @@ class Visit:
             "document": lambda _: self._start(admit(_table_of(request, "document")), request),
             "grab": lambda _: self._grab(self.scenario),
             "drag": self._drag,
-            "lesson": lambda _: {
-                "lesson": lessons()[PAGE_KEYS["lesson"].check("lesson", request.get("name"))]
-            },
+            "lesson": _lesson,
             "save": lambda _: {"file": to_toml(self.scenario).encode()},
             "snippet": lambda _: {"snippet": snippet(self.scenario)},
         }
-        return handlers[Choice(options=tuple(handlers)).check("action", request.get("action"))](
-            request
-        )
+        action = Choice(options=tuple(handlers)).check("action", request.get("action"))
+        return handlers[action](request)
 
     def _check_place(self, scenario: Scenario) -> None:
         if scenario.cells and not self._may_block:
@@ -91,7 +88,7 @@ class Visit:
 
     def _plot(self, request: Request) -> Reply:
         check_formula("plot", text := _text_of(request, "formula"))
-        self._stream.plotted = Formula("plot", text, _column_names(), self.scenario.parameters)
+        self._stream.plotted = Formula("plot", text, _column_names(), {})
         return self._change(self.scenario, request)
 
     def _link(self, request: Request) -> Reply:
@@ -135,11 +132,8 @@ class Visit:
             raise InputError("the set is not being dragged")
         motion = admit({"motion": {**_table_of(request, "samples"), "type": "samples"}}).motion
         assert isinstance(motion, Samples)
-        return {
-            "frames": self._stream.follow(
-                self._stream.scenario.replace(motion=motion), motion.t[-1]
-            )
-        }
+        moved = self._stream.scenario.replace(motion=motion)
+        return {"frames": self._stream.follow(moved, motion.t[-1])}
 
     def _change(self, scenario: Scenario, request: Request) -> Reply:
         self._check_place(scenario)
@@ -162,6 +156,10 @@ class Visit:
         reply = {"description": describe(scenario), "frames": stream.frames(_until(request))}
         self.scenario, self._stream, self._dragged = scenario, stream, False
         return reply
+
+
+def _lesson(request: Request) -> Reply:
+    return {"lesson": lessons()[PAGE_KEYS["lesson"].check("lesson", request.get("name"))]}
 
 
 def _moved_by(scenario: Scenario, motion: Motion) -> Scenario:

@@ -22,6 +22,8 @@ def notices_about(scenario: Scenario) -> list[str]:
             f"The kernel varies too fast to integrate exactly: a mass of about "
             f"{kernel.mass_in_doubt:.2g} may be misplaced."
         )
+    if scenario.h > scenario.T and not scenario.endless:
+        notices.append("The step h is longer than T, so the run has only its first point.")
     if scenario.forced:
         notices += _about_force(scenario)
     if (
@@ -51,9 +53,11 @@ def _about_force(scenario: Scenario) -> list[str]:
     return notices
 
 
-def about_unconverged(steps: list[int]) -> str:
+def about_unconverged(steps: list[int]) -> list[str]:
+    if not steps:
+        return []
     listed = ", ".join(map(str, steps[:8])) + (", …" if len(steps) > 8 else "")
-    return (
+    return [
         f"Newton's projection did not converge at {len(steps):,} step(s): n = {listed}. "
         'The method "bracket" is exact.'
-    )
+    ]

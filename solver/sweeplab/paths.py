@@ -92,4 +92,6 @@ class Path:
         if callable(self.source):
             values = call_at_each(self.key, self.source, t[None], self.dimension)
             return finite(values, t, f"{self.key} = {quoted(self.source)}")
+        if all(isinstance(source, float) for source in self.source):
+            return np.full((len(t), self.dimension), self.source)
         return np.column_stack([finite(formula(t), t, formula) for formula in self.formulas])

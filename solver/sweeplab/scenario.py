@@ -158,6 +158,14 @@ class Scenario:
         return dataclasses.replace(self, **changes)
 
 
+def checked_scenario(value: object) -> Scenario:
+    if not isinstance(value, Scenario):
+        raise refusal(
+            "scenario", value, "must be a Scenario; load() makes one from a file or preset"
+        )
+    return value
+
+
 def whole_steps(duration: float, h: float) -> int:
     return math.floor(duration / h * (1 + 1e-13))
 

@@ -9,6 +9,7 @@ import numbers
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -126,7 +127,7 @@ class Expression(Setting):
 
     def check(self, key: str, value: Any) -> Source:
         if callable(value):
-            return value
+            return value if type(value).__hash__ is not None else partial(value)  # for caches
         if type(value) is float and abs(value) <= LARGEST:
             return value + 0.0
         if isinstance(value, str) and math.isnan(as_number(value)):

@@ -60,7 +60,7 @@ class Multiplier:
         scenario = chunk.scenario
         free = scenario.kernel.tail(scenario.h) if scenario.scheme == "rectangular" else 1.0
         pull = free * (chunk.position - chunk.average)
-        return {"multiplier": lengths(pull - scenario.forces(chunk.t))}
+        return {"multiplier": lengths(pull - scenario.forces(chunk.t) if scenario.forced else pull)}
 
 
 class Increments:

@@ -16,7 +16,7 @@ from sweeplab.notices import about_unconverged, notices_about
 from sweeplab.numeric import Array
 from sweeplab.particle import mover_of
 from sweeplab.paths import NotFinite
-from sweeplab.scenario import Scenario
+from sweeplab.scenario import Scenario, checked_scenario
 from sweeplab.settings import Whole
 from sweeplab.shapes.base import UNCONVERGED
 from sweeplab.signals import Energy, meters_for
@@ -33,9 +33,10 @@ class Stepper:
     """
 
     def __init__(self, scenario: Scenario, signals: Collection[str] = ()) -> None:
+        signals = [signals] if isinstance(signals, str) else signals
         for name in (name for name in signals if name not in SIGNALS):
             raise not_among("signals", name, SIGNALS)
-        self.scenario = scenario
+        self.scenario = checked_scenario(scenario)
         self.n = 0
         """The next step to compute."""
         self._origin = 0, 0.0  # a step and its time, from which later steps are h apart
@@ -78,9 +79,7 @@ class Stepper:
 
         done = self.n - first
         unconverged = (first + np.flatnonzero(status == UNCONVERGED)).tolist()
-        notices = self.notices
-        if unconverged:
-            notices.append(about_unconverged(unconverged))
+        notices = self.notices + about_unconverged(unconverged)
         arrays = (
             t[:done],
             position[:done].reshape(done, *shape),
@@ -107,10 +106,11 @@ class Stepper:
             taken = self._mover.sweep(self.scenario, poses.at(rows), force[rows], recall, *outputs)
             done += taken
             self.n += taken
+            if taken:
+                self._memory.commit(position[done - taken : done])
             if taken < count:
                 self._failure = self._mover.explain(self.scenario, t[done])
                 return
-            self._memory.commit(position[rows])
 
     def _surroundings(self, t: Array) -> tuple[Poses, Array]:
         """Poses and forces at the times `t`, up to the first time at which one has no value."""
@@ -154,9 +154,18 @@ def _present_state(chunk: Trajectory) -> RestingPast:
     return RestingPast(mean, max(2 * chunk.energy[-1] - free**2 * float(offset @ offset), 0.0))
 
 
+def advance_or_stop(stepper: Stepper, steps: int) -> tuple[Trajectory, str]:
+    """The steps that could be taken, and why not all of them, if so."""
+    try:
+        return stepper.advance(steps), ""
+    except RunError as error:
+        assert error.partial is not None
+        return error.partial, str(error)
+
+
 def solve(scenario: Scenario) -> Trajectory:
     """`simulate`, with the notices left in the result for the caller to show."""
-    finite = replace(scenario, endless=False) if scenario.endless else scenario
+    finite = replace(scenario, endless=False) if checked_scenario(scenario).endless else scenario
     return Stepper(finite).advance(scenario.steps + 1)
 
 

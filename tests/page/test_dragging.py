@@ -129,3 +129,10 @@ def test_bonds_outlines_pin_zoom_and_pan(visit):
     assert visitor.text("#pointer") != before
     visitor.press("Show the whole motion")
     assert pixel(visitor) == pytest.approx(whole, rel=0.02)
+
+
+def test_saving_a_drag_keeps_it(visit):
+    visitor = visit("?drag=1")
+    visitor.page.locator("#move-handle").press("ArrowUp")
+    expect(visitor.page.locator("#keep")).to_be_enabled()
+    assert read(visitor.download("Save")).scenario.motion.y[-1] > 0

@@ -67,3 +67,18 @@ def test_any_signal_or_a_formula_of_them_can_be_plotted(visit):
     visitor.draws("second_signal", np.column_stack([run.t, run.average[:, 0] + 2 * run.energy]))
     ages, weights = visitor.drawn("weights").T
     close(weights, np.exp(-0.75 * ages) * -np.expm1(-0.75 * 0.005), 1e-8)
+
+
+def test_a_refused_entry_never_goes_stale(visit):
+    visitor = visit("?t=1")
+    duration, past = (
+        visitor.page.get_by_role("textbox", name=name) for name in ("Duration T", "Past x")
+    )
+    visitor.type("Duration T", "1e6")
+    visitor.type("Past x", "k cos(t)")
+    visitor.page.get_by_role("heading", name="Parameters").click()
+    visitor.type("New parameter", "k")
+    expect(duration).to_have_value("9")
+    past.press("Enter")
+    visitor.draws("trail", sl.simulate(sl.Scenario(past=("cos(t)", 0), T=1)).position)
+    expect(visitor.page.locator(".problem:visible")).to_have_count(0)

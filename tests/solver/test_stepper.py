@@ -138,3 +138,11 @@ def test_the_library_never_imports_the_pages_libraries():
     costly = {"panel", "bokeh", "matplotlib", "piqp"}
     script = f"import sys, sweeplab.cli; print(*{costly} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script]).strip() == b""
+
+
+@pytest.mark.parametrize(
+    "function", [sl.simulate, sl.Stepper, sl.studies.convergence, sl.studies.energy]
+)
+def test_a_name_is_no_scenario(function):
+    with pytest.raises(sl.InputError, match=r'scenario = "paper-disk": must be a Scenario; load'):
+        function("paper-disk")

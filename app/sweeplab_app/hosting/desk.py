@@ -5,11 +5,14 @@ just been costly go to worker processes of low priority, where they cannot slow 
 """
 
 import asyncio
+import faulthandler
 import signal
 import sys
 import time
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from functools import cache
 
 from sweeplab import RunError
@@ -71,25 +74,37 @@ class Desk:
                 self._costly_until = time.monotonic() + COSTLY_FOR
 
     async def _in_process(self, request: Request) -> Reply:
+        pool = _processes()
         try:
             # Starting a process can take seconds, so even handing over is left to a thread.
-            pending = await asyncio.to_thread(_processes().submit, _answer, self._visit, request)
+            pending = await asyncio.to_thread(pool.submit, _answer, self._visit, request)
             self._visit, reply = await asyncio.wrap_future(pending)
         except BrokenProcessPool:
-            _processes.cache_clear()
+            if pool is _processes():
+                _processes.cache_clear()
+                _processes()
             raise RunError("the solver was interrupted: change a setting to go on") from None
         return reply
 
 
 def _answer(visit: Visit, request: Request) -> tuple[Visit, Reply]:
-    def give_up(*_: object) -> None:
-        raise RunError(f"this page gives one request {LIMITS.request_seconds} s: ask for less")
+    with _time_limit(LIMITS.request_seconds):
+        return visit, visit.answer(request, may_block=True)
 
+
+@contextmanager
+def _time_limit(seconds: int) -> Iterator[None]:
+    def give_up(*_: object) -> None:
+        raise RunError(f"this page gives one request {seconds} s: ask for less")
+
+    # A signal cannot interrupt compiled code, so a worker that is stuck there logs it and exits.
+    faulthandler.dump_traceback_later(2 * seconds, exit=True)
     if sys.platform != "win32":
         signal.signal(signal.SIGALRM, give_up)
-        signal.alarm(LIMITS.request_seconds)
+        signal.alarm(seconds)
     try:
-        return visit, visit.answer(request, may_block=True)
+        yield
     finally:
+        faulthandler.cancel_dump_traceback_later()
         if sys.platform != "win32":
             signal.alarm(0)

@@ -4,7 +4,7 @@ from sweeplab import Algebraic, Cells, FormulaKernel, FormulaShape, Scenario, st
 from sweeplab.files.document import from_document, to_document
 from sweeplab.parts import Part
 from sweeplab.stepper import solve
-from sweeplab_app.form import edited
+from sweeplab_app.edits import edited
 
 
 def warm_up() -> None:

@@ -40,7 +40,8 @@ class Channel {
 }
 
 export async function connect(onSlow) {
-  const find = () => Bokeh.documents.map((bokeh) => bokeh.get_model_by_name("channel")).find(Boolean);
+  const find = () =>
+    Bokeh.documents.map((bokeh) => bokeh.get_model_by_name("channel")).find(Boolean);
   const slow = setTimeout(onSlow, 15_000);
   while (!find()) await new Promise((wake) => setTimeout(wake, 5));
   clearTimeout(slow);

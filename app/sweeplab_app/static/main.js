@@ -33,6 +33,10 @@ const studies = new Studies(channel, player, exportLane);
 const links = new Links(player);
 const lessons = new Lessons({ player, scene, studies, openLink });
 
+// Saving, exporting and studying a drag all mean the drag, and not the motion that it replaced.
+for (const control of document.querySelectorAll("#save, #export, [role=tab]:not(:first-child)")) {
+  control.addEventListener("click", () => drag.keep(), { capture: true });
+}
 channel.onLost = () => reconnect(player);
 setUpTheme((theme) => links.keep("theme", theme));
 setUpTransport(player, () => (drag.active ? drag.start() : player.restart()));

@@ -13,7 +13,7 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     verdict = "holds at every step" if balance.holds else "fails at some step"
     findings = [
         f"The estimate {verdict}. At the end its sides are {balance.left[-1]:.4g} and "
-        f"{balance.right[-1]:.2g}.",
+        f"{balance.right[-1]:.2g}.".replace("inf", "more than 1e308"),
         f"The largest energy is {balance.energy.max():.4g}, Σ Dₙ = "
         f"{balance.dissipation[:-1].sum():.4g}, and Σ eₙ = {balance.excess_sum[-1]:.5g}.",
     ]

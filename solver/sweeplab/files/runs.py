@@ -7,11 +7,10 @@ from typing import BinaryIO
 
 import numpy as np
 
-from sweeplab.errors import RunError
 from sweeplab.files.tables import TABLE_WRITERS
 from sweeplab.notices import about_unconverged
 from sweeplab.scenario import Scenario
-from sweeplab.stepper import Stepper
+from sweeplab.stepper import Stepper, advance_or_stop
 from sweeplab.trajectory import SIGNALS, Trajectory, joined
 
 RUN_FORMATS = (*TABLE_WRITERS, ".svg", ".pdf", ".png", ".gif")
@@ -27,7 +26,6 @@ class Recording:
         self.scenario = scenario.replace(endless=False)
         self._stepper = Stepper(self.scenario, () if scenario.cells else SIGNALS)
         self.progress = progress
-        self._notices: tuple[str, ...] = ()
         self._unconverged: list[int] = []
         self.failure = ""
 
@@ -37,19 +35,13 @@ class Recording:
 
     @property
     def notices(self) -> list[str]:
-        newton = [about_unconverged(self._unconverged)] if self._unconverged else []
-        return [*self._notices, *newton]
+        return self._stepper.notices + about_unconverged(self._unconverged)
 
     def __iter__(self) -> Iterator[Trajectory]:
         steps = 1
         while not (self._stepper.finished or self.failure):
             started = time.perf_counter()
-            try:
-                chunk = self._stepper.advance(steps)
-            except RunError as error:
-                assert error.partial is not None
-                chunk, self.failure = error.partial, str(error)
-            self._notices = tuple(self._stepper.notices)
+            chunk, self.failure = advance_or_stop(self._stepper, steps)
             self._unconverged += chunk.unconverged
             quick = time.perf_counter() - started < 0.1
             steps *= 2 if quick and chunk.position.size < MOST_VALUES_A_CHUNK else 1

@@ -14,7 +14,7 @@ from sweeplab.files.atomic import replacing
 from sweeplab.files.authors import Opened, from_authors
 from sweeplab.files.decoding import parse_toml
 from sweeplab.files.document import Builder, Document, from_document, to_document
-from sweeplab.scenario import Scenario
+from sweeplab.scenario import Scenario, checked_scenario
 
 FOLLOWS_FORMULAS = 'trajectoryMode = "free-drag" needs the page. This run follows the formulas.'
 
@@ -75,7 +75,7 @@ def load(source: str | os.PathLike[str]) -> Scenario:
 
 
 def to_toml(scenario: Scenario) -> str:
-    return tomli_w.dumps(to_document(scenario))
+    return tomli_w.dumps(to_document(checked_scenario(scenario)))
 
 
 def save(scenario: Scenario, path: str | os.PathLike[str]) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from sweeplab.errors import refusal
 from sweeplab.numeric import Array
-from sweeplab.scenario import Scenario
+from sweeplab.scenario import Scenario, checked_scenario
 
 Progress: TypeAlias = Callable[[float], object]
 """Takes the share of the work that is done. It may raise to cancel the study."""
@@ -20,10 +20,8 @@ def unwatched(share: float) -> None:
 
 
 def require_one_particle(scenario: Scenario, reason: str) -> None:
-    if scenario.cells:
-        raise refusal(
-            "cells.count", scenario.cells.count, f"this study is of one particle: {reason}"
-        )
+    if cells := checked_scenario(scenario).cells:
+        raise refusal("cells.count", cells.count, f"this study is of one particle: {reason}")
 
 
 def fitted_order(x: Array, errors: Array, scale: float) -> float | None:

@@ -17,7 +17,7 @@ from sweeplab.files.editing import SHORT_KEYS
 from sweeplab.numeric import Array
 from sweeplab.parts import settings_of
 from sweeplab.paths import axis_names
-from sweeplab.scenario import Scenario
+from sweeplab.scenario import Scenario, checked_scenario
 from sweeplab.settings import Expression, Number, Numbers, PerAxis, Setting, Whole
 from sweeplab.stepper import solve
 from sweeplab.studies.base import Progress, unwatched
@@ -73,12 +73,12 @@ def sweep(
     """
     if not callable(metric) and metric not in METRICS:
         raise not_among("metric", metric, METRICS)
-    known = sweepable(scenario)
+    known = sweepable(checked_scenario(scenario))
     keys = [SHORT_KEYS.get(key, key) for key in over]
     if not 1 <= len(set(keys)) == len(keys) <= 2:
         raise refusal("over", list(over), "must name one setting, or two different ones")
     for key in (key for key in keys if key not in known):
-        raise not_among("over", key, known)
+        raise not_among("setting", key, known)
     axes = {key: np.array(Numbers().check(key, _listed(values))) for key, values in over.items()}
     grid = itertools.product(*(values.tolist() for values in axes.values()))
     points = [dict(zip(keys, point, strict=True)) for point in grid]

@@ -61,7 +61,10 @@ export class Frames {
     const frames = unpack(packet, run);
     if (!frames.length) return;
     const before = this.list.filter((frame) => frame.n < frames[0].n);
-    this.list = before.concat(frames, this.list.filter((frame) => frame.n > frames.at(-1).n));
+    this.list = before.concat(
+      frames,
+      this.list.filter((frame) => frame.n > frames.at(-1).n),
+    );
   }
 
   forgetBefore(t) {

@@ -88,7 +88,9 @@ export class Player extends EventTarget {
   /** Send a request in its turn. One that still waits gives way to a newer one for its key. */
   ask(request, startAt = null) {
     return new Promise((resolve) => {
-      const stale = this.#queue.findIndex((entry) => request.key && entry.request.key === request.key);
+      const stale = this.#queue.findIndex(
+        (entry) => request.key && entry.request.key === request.key,
+      );
       if (stale >= 0) this.#queue.splice(stale, 1)[0].resolve({ superseded: true });
       this.#queue.push({ request, startAt, resolve });
       this.#pump();
@@ -150,7 +152,10 @@ export class Player extends EventTarget {
   #receive({ description, frames, around, pose }, startAt) {
     if (description) {
       const points = ["outline", "path", "weights", "past"];
-      this.run = { ...description, ...Object.fromEntries(points.map((k) => [k, unpackPoints(description[k])])) };
+      this.run = {
+        ...description,
+        ...Object.fromEntries(points.map((k) => [k, unpackPoints(description[k])])),
+      };
     }
     if (around) this.frames.refine(around, this.run);
     if (frames) {
@@ -174,7 +179,8 @@ export class Player extends EventTarget {
     const known = this.frames.last?.t ?? 0;
     const reach = Math.min(this.end, known + (this.driver?.lead ?? 0));
     const wanted = Math.min(this.clock + (this.playing ? elapsed * this.speed : 0), this.end);
-    this.starved = wanted > reach ? this.starved + elapsed : Math.max(this.starved - elapsed / 4, 0);
+    this.starved =
+      wanted > reach ? this.starved + elapsed : Math.max(this.starved - elapsed / 4, 0);
     this.starved = Math.min(this.starved, 1);
     this.clock = Math.min(wanted, Math.max(this.clock, reach));
     if (this.clock >= this.end && !this.status.failure) this.playing = false;

@@ -11,7 +11,10 @@ export function wall(outline, radius) {
     const angle = (2 * Math.PI * k) / WALL_DIRECTIONS;
     const [ux, uy] = [Math.cos(angle), Math.sin(angle)];
     const reach = (corner) => ux * outline.x[corner] + uy * outline.y[corner];
-    const farthest = outline.x.reduce((best, _, corner) => (reach(corner) > reach(best) ? corner : best), 0);
+    const farthest = outline.x.reduce(
+      (best, _, corner) => (reach(corner) > reach(best) ? corner : best),
+      0,
+    );
     points.x.push(outline.x[farthest] + radius * ux);
     points.y.push(outline.y[farthest] + radius * uy);
   }
@@ -20,7 +23,8 @@ export function wall(outline, radius) {
 
 /** The largest pressure and contact force so far, which set the scales of colour and width. */
 export function peaks(frames) {
-  for (const { crowd } of frames) crowd.peaks ??= [crowd.pressure, crowd.force].map((values) => extent(values)[1]);
+  for (const { crowd } of frames)
+    crowd.peaks ??= [crowd.pressure, crowd.force].map((values) => extent(values)[1]);
   return [0, 1].map((k) => Math.max(extent(frames.map(({ crowd }) => crowd.peaks[k]))[1], 1e-9));
 }
 
@@ -31,7 +35,12 @@ export function crowdLayers({ crowd }, radius, [highest, strongest], kept, pixel
   const pick = (values, cells) => cells.map((cell) => values[cell]);
   const widest = Math.min(radius / pixel / 1.5, 8);
   return {
-    cells: { x, y, radius: x.map(() => radius), shade: crowd.pressure.map((p) => Math.sqrt(p / highest)) },
+    cells: {
+      x,
+      y,
+      radius: x.map(() => radius),
+      shade: crowd.pressure.map((p) => Math.sqrt(p / highest)),
+    },
     contacts: {
       x0: pick(x, crowd.first),
       y0: pick(y, crowd.first),
@@ -46,7 +55,9 @@ export function crowdLayers({ crowd }, radius, [highest, strongest], kept, pixel
 }
 
 function arrowheads({ x_avg, y_avg }, x, y, pixel) {
-  const long = [...x.keys()].filter((k) => Math.hypot(x[k] - x_avg[k], y[k] - y_avg[k]) > 8 * pixel);
+  const long = [...x.keys()].filter(
+    (k) => Math.hypot(x[k] - x_avg[k], y[k] - y_avg[k]) > 8 * pixel,
+  );
   const angle = long.map((k) => Math.atan2(y[k] - y_avg[k], x[k] - x_avg[k]) - Math.PI / 2);
   return { x: long.map((k) => x[k]), y: long.map((k) => y[k]), angle };
 }

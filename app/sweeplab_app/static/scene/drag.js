@@ -26,12 +26,15 @@ export class Drag {
   constructor(player, scene) {
     [this.#player, this.#scene] = [player, scene];
     byId("drag").onclick = () => (this.active ? this.#finish({ action: "restart" }) : this.start());
-    byId("keep").onclick = () => this.#keep();
+    byId("keep").onclick = () => this.keep();
     byId("scene-area").addEventListener("pointerdown", (event) => this.#grab(event), true);
     byId("move-handle").onkeydown = (event) => this.#nudge(event, event.shiftKey);
     byId("turn-handle").onkeydown = (event) => this.#nudge(event, true);
     player.on("frame", () => this.active && this.#follow());
-    player.on("run", ({ detail }) => (detail.fresh || detail.pose) && this.#hold(detail.pose ?? null));
+    player.on(
+      "run",
+      ({ detail }) => (detail.fresh || detail.pose) && this.#hold(detail.pose ?? null),
+    );
   }
 
   get active() {
@@ -64,7 +67,7 @@ export class Drag {
     this.#player.driver = pose && this;
     byId("drag").ariaPressed = this.active;
     document.body.classList.toggle("dragging", this.active);
-    for (const id of ["scrubber", "back", "forward", "endless", "export"]) byId(id).disabled = this.active;
+    for (const id of ["scrubber", "back", "forward", "endless"]) byId(id).disabled = this.active;
     if (!pose) return;
     this.#samples = [{ t: 0, x: pose.centre_x, y: pose.centre_y, angle: pose.angle }];
     this.#askedUntil = 0;
@@ -74,16 +77,21 @@ export class Drag {
     const room = Math.max(right - left, top - bottom) * 0.6;
     const bounds = this.#player.run.bounds;
     const box = [left - room, bottom - room, right + room, top + room];
-    this.#scene.viewport.hold(box.map((side, k) => (k < 2 ? Math.min : Math.max)(side, bounds[k])), true);
+    this.#scene.viewport.hold(
+      box.map((side, k) => (k < 2 ? Math.min : Math.max)(side, bounds[k])),
+      true,
+    );
   }
 
   async #finish(request) {
     const { error } = await this.#player.load(request);
     announce("drag", error?.message);
-    if (!error) this.#player.play();
+    if (!error && !byId("stage").hidden) this.#player.play();
   }
 
-  #keep() {
+  /** Make the drag so far, if there is one, the scenario's motion. */
+  async keep() {
+    if (!this.active || this.#samples.length < 2) return;
     const { document: scenario } = this.#player.run;
     const time = { ...scenario.time, T: this.#samples.at(-1).t, endless: false };
     const motion = { type: "samples", ...columns(this.#samples) };
@@ -95,16 +103,26 @@ export class Drag {
     const [x, y] = viewport.toScreen(pose.centre_x, pose.centre_y);
     const reach = Math.max(extent(this.#player.run.outline.x)[1] / viewport.pixel + 26, 58);
     byId("move-handle").style.translate = `${x}px ${y}px`;
-    byId("turn-handle").style.translate = `${x + reach * Math.cos(pose.angle)}px ${y - reach * Math.sin(pose.angle)}px`;
+    byId("turn-handle").style.translate =
+      `${x + reach * Math.cos(pose.angle)}px ${y - reach * Math.sin(pose.angle)}px`;
     byId("keep").disabled = this.#samples.length < 2;
 
-    const sample = { t: rounded(this.#player.clock), x: pose.centre_x, y: pose.centre_y, angle: pose.angle };
+    const sample = {
+      t: rounded(this.#player.clock),
+      x: pose.centre_x,
+      y: pose.centre_y,
+      angle: pose.angle,
+    };
     if (sample.t < this.#samples.at(-1).t + SECONDS_A_SAMPLE * this.#player.speed) return;
     // A pause of any length takes two samples.
-    if (this.#samples.slice(-2).filter((earlier) => samePose(earlier, sample)).length === 2) this.#samples.pop();
+    if (this.#samples.slice(-2).filter((earlier) => samePose(earlier, sample)).length === 2)
+      this.#samples.pop();
     if (this.#samples.length < settings.limits.samples) return this.#samples.push(sample);
     this.#player.play(false);
-    announce("drag", `A drag holds at most ${settings.limits.samples} samples. Keep it, or restart.`);
+    announce(
+      "drag",
+      `A drag holds at most ${settings.limits.samples} samples. Keep it, or restart.`,
+    );
   }
 
   #move(change) {
@@ -119,7 +137,9 @@ export class Drag {
     if (!this.active || !event.isPrimary || event.target.closest("#scene-tools, #zoom")) return;
     const { heldPose: pose, viewport } = this.#scene;
     const [x, y] = viewport.toPlane(event);
-    const inside = clamped(placed(this.#player.run.outline, pose), x, y).every((v, k) => v === [x, y][k]);
+    const inside = clamped(placed(this.#player.run.outline, pose), x, y).every(
+      (v, k) => v === [x, y][k],
+    );
     const handle = event.target.closest(".handle") ?? (inside && byId("move-handle"));
     if (!handle) return;
     event.stopPropagation();

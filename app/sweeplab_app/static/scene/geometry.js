@@ -33,7 +33,11 @@ export function arrowhead([fromX, fromY], [toX, toY], pixel) {
   if (length < 16 * pixel) return NOTHING;
   const [ux, uy] = [((toX - fromX) * pixel) / length, ((toY - fromY) * pixel) / length];
   const size = Math.min(20, length / pixel - 10);
-  const corners = [[5, 0], [5 + size, 0.45 * size], [5 + size, -0.45 * size]];
+  const corners = [
+    [5, 0],
+    [5 + size, 0.45 * size],
+    [5 + size, -0.45 * size],
+  ];
   return {
     x: corners.map(([back, aside]) => toX - back * ux - aside * uy),
     y: corners.map(([back, aside]) => toY - back * uy + aside * ux),

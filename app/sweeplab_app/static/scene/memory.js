@@ -22,7 +22,13 @@ export function bonds(frames, now, [x, y]) {
     const t = now.t - age * (1 - 1e-6);
     if (t >= 0 && t < frames.list[0].t) return;
     const then = t < 0 ? pastAt(now.run, t) : frames.list[frames.indexAt(t)];
-    const segment = { x0: x, y0: y, x1: then.x, y1: then.y, alpha: (0.85 * weights.y[k]) / heaviest };
+    const segment = {
+      x0: x,
+      y0: y,
+      x1: then.x,
+      y1: then.y,
+      alpha: (0.85 * weights.y[k]) / heaviest,
+    };
     for (const key in segment) segments[key].push(segment[key]);
   });
   return segments;

@@ -79,7 +79,8 @@ export class Scene {
     const kept = (x, y) => (this.heldPose ? clamped(outline, x, y) : [x, y]);
     this.#sources.showOnly({
       pinned: this.#pinned,
-      centre_path: this.#on("path") && (endless ? path(frames.list, "centre_x", "centre_y") : run.path),
+      centre_path:
+        this.#on("path") && (endless ? path(frames.list, "centre_x", "centre_y") : run.path),
       earlier_sets: this.#on("earlier") && earlierSets(frames, frame, time.T),
       ...(frame.crowd ? this.#crowd(outline, kept) : this.#particle(history, outline, kept)),
     });
@@ -106,7 +107,13 @@ export class Scene {
     };
     trace("particle", "position", "", "", position);
     trace("average", "average", "average_", "_avg", average);
-    trace("classical", "classical", "classical_", "_classical", kept(frame.x_classical, frame.y_classical));
+    trace(
+      "classical",
+      "classical",
+      "classical_",
+      "_classical",
+      kept(frame.x_classical, frame.y_classical),
+    );
     return layers;
   }
 

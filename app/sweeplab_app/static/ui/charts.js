@@ -37,11 +37,17 @@ export class Charts {
       Bokeh.documents.splice(Bokeh.documents.indexOf(bokeh), 1);
       bokeh.clear();
     }
-    const areas = charts.map(({ title }) => element("div", { className: "plot", role: "img", ariaLabel: title }));
-    const figure = ({ title }, k) => element("figure", {}, element("figcaption", {}, title), areas[k]);
+    const areas = charts.map(({ title }) =>
+      element("div", { className: "plot", role: "img", ariaLabel: title }),
+    );
+    const figure = ({ title }, k) =>
+      element("figure", {}, element("figcaption", {}, title), areas[k]);
     this.#container.replaceChildren(...charts.map(figure));
     for (const [k, { item }] of charts.entries()) {
-      const [view] = await Bokeh.embed.embed_item(JSON.parse(item), areas[k].appendChild(element("div")));
+      const [view] = await Bokeh.embed.embed_item(
+        JSON.parse(item),
+        areas[k].appendChild(element("div")),
+      );
       recolour(view.model.document);
       this.#views.push(view);
     }

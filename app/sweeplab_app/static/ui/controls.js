@@ -2,63 +2,29 @@
 // Each is {node, show(description)}. `submit(key, value)` resolves to the server's reply.
 
 import { button, element } from "../dom.js";
+import { Field } from "./field.js";
 
-let count = 0;
 const rounded = (number, digits) => Number(number.toPrecision(digits));
 
-/** Sends a control's value, and shows a refusal beside it while the typed text stays. */
-class Field {
-  problem = element("p", { className: "problem", role: "alert", id: `problem-${++count}` });
-  /** Whether the input holds something that the server has not accepted. */
-  held = false;
-  #turn = 0;
-
-  constructor(key, input, submit) {
-    Object.assign(this, { key, input, submit });
-    input.id = `control-${count}`;
-    input.setAttribute("aria-describedby", this.problem.id);
-  }
-
-  label(text) {
-    return element("label", { htmlFor: this.input.id }, text);
-  }
-
-  async send(value, key = this.key) {
-    const turn = ++this.#turn;
-    this.held = true;
-    const { error } = await this.submit(key, value);
-    if (turn !== this.#turn) return false;
-    this.held = Boolean(error);
-    this.input.ariaInvalid = this.held;
-    this.problem.replaceChildren(...(error ? this.#explain(error, value) : []));
-    return !error;
-  }
-
-  #explain({ message, position, unknown }, value) {
-    const parts = [message];
-    if (Number.isInteger(position) && typeof value === "string") {
-      const letters = [...value];
-      const around = (from, to) => letters.slice(Math.max(from, 0), to).join("");
-      const mark = element("mark", {}, letters[position] ?? " ");
-      parts.unshift(element("code", {}, around(position - 20, position), mark, around(position + 1, position + 16)));
-    }
-    if (unknown && this.key.includes(".")) {
-      const define = async () => {
-        await this.submit(`parameters.${unknown}`, 1);
-        await this.send(value);
-      };
-      parts.push(button(`Make “${unknown}” a slider`, define));
-    }
-    return parts;
-  }
-}
-
 function typed(spec, submit, properties = {}) {
-  const input = element("input", { type: "text", spellcheck: false, autocomplete: "off", ...properties });
+  const input = element("input", {
+    type: "text",
+    spellcheck: false,
+    autocomplete: "off",
+    ...properties,
+  });
   input.setAttribute("autocapitalize", "off");
   const field = new Field(spec.key, input, submit);
-  input.oninput = () => (field.held = true);
-  input.onchange = () => field.send(input.value);
+  // Unlike a change event, Enter also sends a refused text again.
+  let edited = false;
+  const commit = () => {
+    edited = false;
+    return field.commit();
+  };
+  field.commit = () => field.send(input.value);
+  input.oninput = () => (edited = field.held = true);
+  input.onblur = () => edited && commit();
+  input.onkeydown = ({ key }) => key === "Enter" && (edited || field.held) && commit();
   return field;
 }
 
@@ -85,11 +51,17 @@ function slider(spec, submit) {
     range.ariaValueText = field.input.value;
     field.send(Number(field.input.value));
   };
-  field.input.onchange = async () => {
+  field.commit = async () => {
     const value = Number(field.input.value);
     if ((await field.send(field.input.value)) && Number.isFinite(value)) place(value);
   };
-  const row = element("div", { className: "row" }, field.label(spec.caption ?? spec.label), range, field.input);
+  const row = element(
+    "div",
+    { className: "row" },
+    field.label(spec.caption ?? spec.label),
+    range,
+    field.input,
+  );
   row.classList.toggle("takes-formula", Boolean(spec.formula));
   if (spec.removable) {
     row.append(button("×", () => field.send(null), { ariaLabel: `Remove ${spec.label}` }));
@@ -97,7 +69,7 @@ function slider(spec, submit) {
   return {
     nodes: [row, field.problem],
     show({ value }) {
-      if (field.held || Number(field.input.value || NaN) === value) return;
+      if (!field.release() || Number(field.input.value || NaN) === value) return;
       field.input.value = String(value).length > 12 ? rounded(value, 3) : value;
       field.input.title = value;
       place(value);
@@ -107,7 +79,13 @@ function slider(spec, submit) {
 
 /** A name with its explanation beside it, above a control that needs the whole width. */
 function titled(name, help) {
-  return element("p", { className: "title" }, name, " ", element("span", { className: "help" }, help));
+  return element(
+    "p",
+    { className: "title" },
+    name,
+    " ",
+    element("span", { className: "help" }, help),
+  );
 }
 
 function axes(spec, submit) {
@@ -124,23 +102,33 @@ function axes(spec, submit) {
 function text(spec, submit) {
   const field = typed(spec, submit, { className: "formula", readOnly: spec.kind === "summary" });
   return {
-    nodes: [titled(field.label(spec.label), spec.help), element("div", { className: "row" }, field.input), field.problem],
+    nodes: [
+      titled(field.label(spec.label), spec.help),
+      element("div", { className: "row" }, field.input),
+      field.problem,
+    ],
     explained: true,
     show({ value }) {
-      if (!field.held) field.input.value = value;
+      if (field.release()) field.input.value = value;
     },
   };
 }
 
 function choice(spec, submit) {
-  const options = spec.options.map((option) => element("option", { value: option }, spec.titles?.[option] ?? option));
+  const options = spec.options.map((option) =>
+    element("option", { value: option }, spec.titles?.[option] ?? option),
+  );
   const field = new Field(spec.key, element("select", { title: spec.help }, ...options), submit);
   let accepted = spec.value;
   field.input.onchange = async () => {
-    if (!(await field.send(field.input.value)) && field.problem.textContent) field.input.value = accepted;
+    if (!(await field.send(field.input.value)) && field.problem.textContent)
+      field.input.value = accepted;
   };
   return {
-    nodes: [element("div", { className: "row" }, field.label(spec.label), field.input), field.problem],
+    nodes: [
+      element("div", { className: "row" }, field.label(spec.label), field.input),
+      field.problem,
+    ],
     show({ value }) {
       field.input.value = accepted = value;
     },
@@ -149,10 +137,17 @@ function choice(spec, submit) {
 
 function toggle(spec, submit) {
   const field = new Field(spec.key, element("input", { type: "checkbox", role: "switch" }), submit);
-  field.input.onchange = () => field.send(field.input.checked);
+  field.input.onchange = async () => {
+    const { checked } = field.input;
+    if (!(await field.send(checked)) && field.problem.textContent) field.input.checked = !checked;
+  };
   return {
-    nodes: [element("div", { className: "row" }, field.input, field.label(spec.label)), field.problem],
+    nodes: [
+      element("div", { className: "row" }, field.input, field.label(spec.label)),
+      field.problem,
+    ],
     show({ value }) {
+      field.release();
       field.input.checked = value;
     },
   };
@@ -160,12 +155,15 @@ function toggle(spec, submit) {
 
 function adder(spec, submit) {
   const field = typed(spec, submit, { className: "formula", placeholder: "k" });
-  field.input.onchange = async () => {
+  field.commit = async () => {
     const name = field.input.value.trim();
     if (name && (await field.send("new", `${spec.key}.${name}`))) field.input.value = "";
   };
   return {
-    nodes: [element("div", { className: "row" }, field.label(spec.label), field.input), field.problem],
+    nodes: [
+      element("div", { className: "row" }, field.label(spec.label), field.input),
+      field.problem,
+    ],
     show() {},
   };
 }
@@ -179,30 +177,4 @@ export function control(spec, submit) {
   node.dataset.key = spec.key;
   show(spec);
   return { node, show };
-}
-
-/** Keeps a container's controls in step with their descriptions, and leaves the rest untouched. */
-export class ControlList {
-  #controls = new Map();
-
-  constructor(container, submit) {
-    Object.assign(this, { container, submit });
-  }
-
-  show(specs, afresh = false) {
-    const identity = (spec) => `${spec.key} ${spec.kind} ${spec.label} ${spec.options}`;
-    const wanted = new Set(afresh ? [] : specs.map(identity));
-    const focused = document.activeElement?.closest(".control");
-    const hadFocus = this.container.contains(focused);
-    for (const [name, { node }] of this.#controls) {
-      if (!wanted.has(name) && this.#controls.delete(name)) node.remove();
-    }
-    specs.forEach((spec, place) => {
-      if (this.#controls.has(identity(spec))) return this.#controls.get(identity(spec)).show(spec);
-      const made = control(spec, this.submit);
-      this.#controls.set(identity(spec), made);
-      this.container.insertBefore(made.node, this.container.children[place] ?? null);
-      if (hadFocus && focused.dataset.key === spec.key) made.node.querySelector("[id^=control]").focus();
-    });
-  }
 }

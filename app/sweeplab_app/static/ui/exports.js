@@ -6,7 +6,7 @@ import { fileName } from "./files.js";
 export function setUpExports(player, lane) {
   const say = (text) => setText(byId("export-status"), text);
   byId("export").onclick = async () => {
-    say("");
+    say(player.time.endless ? "Exports run the present settings from the start up to T." : "");
     byId("export-dialog").showModal();
     setText(byId("snippet"), (await player.ask({ action: "snippet" })).snippet);
   };
@@ -21,10 +21,13 @@ export function setUpExports(player, lane) {
       const { format } = choice.dataset;
       const name = fileName(player.run, format);
       const t = player.playing ? player.time.T : (player.frame?.t ?? 0);
-      const { error, file, failure, cancelled } = await lane.run({ action: "export", format, t }, (share) => {
-        byId("export-cancel").hidden = false;
-        say(`Making ${name}: ${Math.round(100 * share)}%`);
-      });
+      const { error, file, failure, cancelled } = await lane.run(
+        { action: "export", format, t },
+        (share) => {
+          byId("export-cancel").hidden = false;
+          say(`Making ${name}: ${Math.round(100 * share)}%`);
+        },
+      );
       byId("export-cancel").hidden = true;
       if (file) download(name, file);
       const done = failure ? `${name} ends early: ${failure}` : `Made ${name}.`;

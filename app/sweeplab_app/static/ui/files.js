@@ -23,7 +23,12 @@ export function setUpFiles(player, onOpened) {
     if (!file) return;
     const reply = await upload(player, file);
     target.value = "";
-    announce("opening", reply.error ? `${file.name} was not opened: ${reply.error.message}` : reply.notices?.join(" "));
+    announce(
+      "opening",
+      reply.error
+        ? `${file.name} was not opened: ${reply.error.message}`
+        : reply.notices?.join(" "),
+    );
     if (!reply.error) onOpened(reply);
   };
 }
@@ -31,6 +36,7 @@ export function setUpFiles(player, onOpened) {
 async function upload(player, file) {
   // The server checks this too, but a far larger message would close the connection.
   const most = settings.limits.upload_bytes;
-  if (file.size > most) return { error: { message: `it has ${file.size} bytes; this page allows ${most}` } };
+  if (file.size > most)
+    return { error: { message: `it has ${file.size} bytes; this page allows ${most}` } };
   return player.load({ action: "file", data: base64(new Uint8Array(await file.arrayBuffer())) });
 }

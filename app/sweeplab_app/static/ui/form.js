@@ -1,7 +1,7 @@
 // The scenario's controls, in sections, and the choice of preset.
 
 import { byId, element, setText } from "../dom.js";
-import { ControlList } from "./controls.js";
+import { ControlList } from "./control-list.js";
 
 function section({ key, title, folded }, submit) {
   const [selector, body] = [element("div", { className: "selector" }), element("div")];

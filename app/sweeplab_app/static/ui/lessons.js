@@ -43,7 +43,11 @@ export class Lessons {
     if (index === steps.length) return this.#close();
     const step = steps[(this.#index = index)];
     setText(byId("lesson-count"), `Step ${index + 1} of ${steps.length}`);
-    byId("lesson-body").replaceChildren(...this.#verdict(index - 1), element("p", {}, step.text), ...this.#question(step));
+    byId("lesson-body").replaceChildren(
+      ...this.#verdict(index - 1),
+      element("p", {}, step.text),
+      ...this.#question(step),
+    );
     byId("lesson-back").disabled = index === 0;
     byId("lesson-next").hidden = Boolean(step.question);
     setText(byId("lesson-next"), index === steps.length - 1 ? "Finish" : "Next");
@@ -62,7 +66,9 @@ export class Lessons {
       this.#predictions[this.#index] = number;
       this.#show(this.#index + 1);
     };
-    const buttons = choices.map((choice, k) => button(choice, () => predict(k + 1), { className: "choice" }));
+    const buttons = choices.map((choice, k) =>
+      button(choice, () => predict(k + 1), { className: "choice" }),
+    );
     return [element("p", { className: "question" }, `Predict: ${question}`), ...buttons];
   }
 

@@ -29,7 +29,12 @@ export class Links {
   }
 
   #address(...extras) {
-    const parts = [this.#kept.toString(), this.#player.driver && "drag=1", ...extras, this.#player.run.query];
+    const parts = [
+      this.#kept.toString(),
+      this.#player.driver && "drag=1",
+      ...extras,
+      this.#player.run.query,
+    ];
     return new URL(`?${parts.filter(Boolean).join("&")}`, location.href).href;
   }
 
@@ -45,7 +50,11 @@ export class Links {
   #offerFile(needed) {
     document.body.classList.toggle("unlinkable", needed);
     const save = button("Save the file", () => saveScenario(this.#player));
-    announce("link", needed && "This scenario is too long for a link. Share it as a file instead.", save);
+    announce(
+      "link",
+      needed && "This scenario is too long for a link. Share it as a file instead.",
+      save,
+    );
   }
 
   async #share() {
@@ -55,7 +64,13 @@ export class Links {
     const paused = !playing && !endless && frame;
     const link = this.#address(paused && `t=${Math.min(Number(frame.t.toPrecision(14)), time.T)}`);
     if (await copy(link, byId("share"))) return;
-    const box = element("input", { type: "text", value: link, readOnly: true, ariaLabel: "Link", size: 60 });
+    const box = element("input", {
+      type: "text",
+      value: link,
+      readOnly: true,
+      ariaLabel: "Link",
+      size: 60,
+    });
     announce("link", "This browser lets no page copy here. Copy the link yourself:", box);
     box.select();
   }

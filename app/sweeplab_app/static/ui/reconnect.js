@@ -21,7 +21,10 @@ async function serverIsBack() {
 export async function reconnect(player) {
   if (document.body.classList.contains("disconnected")) return;
   document.body.classList.add("disconnected");
-  announce("connection", "The connection to the server was lost. The page will come back by itself.");
+  announce(
+    "connection",
+    "The connection to the server was lost. The page will come back by itself.",
+  );
   const { run, clock, playing, endless } = player;
   player.play(false);
   // Each visitor waits a different time, so that a whole class does not return at once.

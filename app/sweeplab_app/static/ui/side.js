@@ -24,7 +24,10 @@ export function setUpSide(bokeh, player) {
     showSignals(signals, signalSources, player);
     showWeights(kernel, kernelSources, player.run);
   };
-  player.on("frame", paced(MILLISECONDS_APART, () => !player.moving, draw));
+  player.on(
+    "frame",
+    paced(MILLISECONDS_APART, () => !player.moving, draw),
+  );
   player.on("run", () => {
     const { forced, moments } = player.run;
     Object.assign(byId("scheme").dataset, { scheme: player.time.scheme, forced });
@@ -40,14 +43,16 @@ function setUpChoices(player) {
   for (const choice of choices) {
     choice.onchange = () => {
       byId("plot-formula").hidden = choices.every(({ value }) => value !== "formula");
-      if (choice.value === "formula") byId("plot-formula").querySelector("input").onchange();
+      if (choice.value === "formula")
+        submit("plot", byId("plot-formula").querySelector("input").value);
       player.redraw();
     };
   }
 }
 
 function showReadouts({ frame, time: { h } }) {
-  if (!frame) return;
+  if (!frame)
+    return document.querySelectorAll("#readouts dd").forEach((cell) => setText(cell, "–"));
   const digits = Math.min(Math.max(3, Math.ceil(-Math.log10(h))), 8);
   const readouts = {
     t: fixed(frame.t, digits),
@@ -63,7 +68,10 @@ function showSignals(plot, sources, { frames, index, time }) {
   const start = frames.list[0]?.t ?? 0;
   plot.x_range.setv({ start, end: start + time.T });
   const t = column(frames.list, "t").subarray(0, index + 1);
-  for (const [slot, range] of [["first", plot.y_range], ["second", plot.extra_y_ranges.second]]) {
+  for (const [slot, range] of [
+    ["first", plot.y_range],
+    ["second", plot.extra_y_ranges.second],
+  ]) {
     const values = column(frames.list, byId(`${slot}-signal`).value);
     sources.show(`${slot}_signal`, { x: t, y: values.subarray(0, index + 1) });
     const [low, high] = extent([0, ...extent(values)]);

@@ -2,7 +2,7 @@
 
 import { announce, button, byId, download, element, settings, setText } from "../dom.js";
 import { Charts } from "./charts.js";
-import { ControlList } from "./controls.js";
+import { ControlList } from "./control-list.js";
 import { JobLane } from "./jobs.js";
 
 const SIMULATION = "simulation";
@@ -73,7 +73,8 @@ export class Studies {
     this.#showBusy(0);
     await new Promise((wake) => setTimeout(wake, delay));
     const request = { tab: this.name, chosen: this.#chosen[this.name] };
-    const ask = (action) => this.#lane.run({ ...request, action }, (share) => this.#showBusy(share));
+    const ask = (action) =>
+      this.#lane.run({ ...request, action }, (share) => this.#showBusy(share));
     const { controls } = turn === this.#turn ? await ask("options") : {};
     if (turn !== this.#turn) return {};
     this.#options.show(controls ?? []);

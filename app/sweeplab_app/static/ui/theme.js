@@ -17,7 +17,8 @@ export function recolour(bokeh) {
       if (!name) continue;
       painted.set(property, name);
       const colour = style.getPropertyValue(`--${name}`).trim();
-      if (colour !== (value.value ?? value)) model[property.attr] = value.value ? { value: colour } : colour;
+      if (colour !== (value.value ?? value))
+        model[property.attr] = value.value ? { value: colour } : colour;
     }
   }
 }

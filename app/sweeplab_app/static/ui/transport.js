@@ -39,7 +39,14 @@ export function setUpTransport(player, restart) {
   };
 
   player.on("run", () => (byId("endless").checked = player.time.endless));
-  player.on("frame", paced(50, () => !player.moving, () => showProgress(player)));
+  player.on(
+    "frame",
+    paced(
+      50,
+      () => !player.moving,
+      () => showProgress(player),
+    ),
+  );
   player.on("frame", () => {
     const label = player.playing ? "Pause" : "Play";
     if (byId("play").ariaLabel !== label) byId("play").ariaLabel = label;
@@ -53,7 +60,10 @@ function showProgress({ frames, frame, time, endless, clock, starved, status }) 
   setText(byId("clock"), `t = ${fixed(frame?.t ?? 0, 2)}`);
   const behind = !status.over && !endless && clock > (frames.last?.t ?? 0) + 0.5;
   const slowed = starved > 0.3 ? "Playback is slowed: the solver cannot keep up." : "";
-  setText(byId("pace"), behind && starved > 0.1 ? `Computing up to t = ${fixed(clock, 2)}…` : slowed);
+  setText(
+    byId("pace"),
+    behind && starved > 0.1 ? `Computing up to t = ${fixed(clock, 2)}…` : slowed,
+  );
 }
 
 function showNotices({ failure, notices }) {
