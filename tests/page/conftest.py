@@ -7,7 +7,7 @@ from tests.serving import Server, Visitor
 expect.set_options(timeout=60_000)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")  # Playwright holds the event loop, which other tests need
 def browser():
     with sync_playwright() as playwright:
         yield chromium.launch(playwright)

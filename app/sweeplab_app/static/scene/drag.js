@@ -30,6 +30,7 @@ export class Drag {
     byId("scene-area").addEventListener("pointerdown", (event) => this.#grab(event), true);
     byId("move-handle").onkeydown = (event) => this.#nudge(event, event.shiftKey);
     byId("turn-handle").onkeydown = (event) => this.#nudge(event, true);
+    player.on("run", () => announce("drag", ""));
     player.on("frame", () => this.active && this.#follow());
     player.on(
       "run",

@@ -24,7 +24,9 @@ function typed(spec, submit, properties = {}) {
   field.commit = () => field.send(input.value);
   input.oninput = () => (edited = field.held = true);
   input.onblur = () => edited && commit();
-  input.onkeydown = ({ key }) => key === "Enter" && (edited || field.held) && commit();
+  input.onkeydown = ({ key }) => {
+    if (key === "Enter" && (edited || field.held)) commit();
+  };
   return field;
 }
 
