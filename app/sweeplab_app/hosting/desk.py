@@ -23,8 +23,10 @@ from sweeplab_app.visit import NeedsProcess, Reply, Request, Visit
 
 COSTLY_SECONDS, COSTLY_FOR = 0.15, 30
 
-# More threads only fight over the GIL: with four, replies took seven times as long.
-_threads = ThreadPoolExecutor(2, "visit")
+# Quick requests only fight over the GIL: four at once took seven times as long as two. So two
+# are at work, and the other threads are for those that turn out to be costly.
+_threads = ThreadPoolExecutor(32, "visit")
+_quick_places = asyncio.Semaphore(2)
 
 
 @cache
@@ -60,7 +62,10 @@ class Desk:
         async with self._turn:
             reply = None
             if time.monotonic() > self._costly_until or not _workers_started():
-                reply = await asyncio.wrap_future(_threads.submit(self._in_thread, request))
+                async with _quick_places:
+                    pending = asyncio.wrap_future(_threads.submit(self._in_thread, request))
+                    await asyncio.wait([pending], timeout=COSTLY_SECONDS)
+                reply = await pending
             return reply or await self._in_process(request)
 
     def _in_thread(self, request: Request) -> Reply | None:

@@ -85,6 +85,7 @@ async def _serve(site: Site, show: bool) -> None:
         await asyncio.to_thread(webbrowser.open, url)
     await stopped.wait()
     server.stop()
+    logging.disable()  # whatever is still under way would log its cancellation as an error
     for visitor in list(VisitorSocket.visitors):
         visitor.close(1001, "the server is stopping")
 

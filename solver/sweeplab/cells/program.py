@@ -12,7 +12,7 @@ from sweeplab.numeric import Array, dots, lengths
 
 # Duality gaps. A contact with no force on it is only found to the root of the gap, so small
 # crowds, for which it is cheap, get the tightest.
-ROUGH_GAP, USUAL_GAP, TIGHTEST_GAP = 1e-6, 1e-10, 1e-15
+ROUGH_GAP, USUAL_GAP, TIGHTEST_GAP = 1e-5, 1e-10, 1e-15
 SMALL_CROWD = 30
 
 
