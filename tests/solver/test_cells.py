@@ -189,3 +189,12 @@ def test_the_command_line_writes_a_row_a_cell_and_a_figure(tmp_path):
     ]
     assert command("run", tmp_path / "cells.toml", "-o", tmp_path / "cells.gif").returncode == 0
     assert (tmp_path / "cells.gif").read_bytes().startswith(b"GIF")
+
+
+def test_long_jumps_of_a_thin_set_are_no_squeeze():
+    """A set that only shifts can always carry the cells along."""
+    thin, cells = sl.Ellipse(R=3, r=0.2), sl.Cells(60, 0.073, 23)
+    scenario = sl.Scenario(
+        shape=thin, cells=cells, h=0.4, T=8, kernel=sl.Exponential(20), force=(0, -1)
+    )
+    assert worst_violation(quietly(scenario)) < 1e-7

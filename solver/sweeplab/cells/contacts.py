@@ -12,6 +12,7 @@ from sweeplab.numeric import Array, lengths
 TOLERANCE = 8e-8
 MARGIN = 1.3  # in radii: constraints this near to binding are in the first solve
 LEAST_FORCE = 1e-7
+STIFFEST = 1e3  # after a long jump the loads can be far off, and would spoil the conditioning
 NEWTON_SOLVES, MOST_SOLVES = 6, 100
 
 
@@ -48,7 +49,12 @@ def project(last: Contacts, target: Array, radii: Array, wall: Wall) -> Contacts
     for attempt in range(MOST_SOLVES):
         # Cells slide along a curved wall, so the first solve only finds where to linearise it.
         rough = attempt == 0 and bool(program.stiffness.any())
-        if (solution := solve(program, before, target, radii, rough)) is None:
+        solution = solve(program, before, target, radii, rough)
+        if solution is None and program.stiffness.any():
+            # Whether there is a solution depends on the constraints alone, so ask without springs.
+            plain = program._replace(stiffness=0 * program.stiffness)
+            solution = solve(plain, before, target, radii, rough)
+        if solution is None:
             return None
         places = solution.places
         overlapping = tightest(before, places, radii, -TOLERANCE, 3)
@@ -84,7 +90,9 @@ def _linearised(
     kept = known if cautious else known[~np.isin(known.cell, curved.cell)]
     others = (kept + nearest[curvatures == 0]).distinct()
     return Program(
-        pairs, curved + others, np.append(bends * loads[curved.cell], np.zeros(len(others)))
+        pairs,
+        curved + others,
+        np.append(np.minimum(bends * loads[curved.cell], STIFFEST), np.zeros(len(others))),
     )
 
 
