@@ -19,4 +19,5 @@ def warm_up() -> None:
         solve(scenario).table()
         scenario.shape.project(scenario.shape.outline())
     studies.projection_steps(newton.shape, (1, 1))
+    studies.comparison(short.kernel, short.h, short.T)
     studies.sweep(short, {"epsilon": [1]})

@@ -10,7 +10,12 @@ from sweeplab.cli import running, serving, studying
 from sweeplab.errors import InputError, RunError
 from sweeplab.version import __version__
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 STUDIES = studying.convergence, studying.sweep, studying.reproduce
 for command in (serving.serve, running.run, running.presets, *STUDIES):
     app.command()(command)
