@@ -18,7 +18,9 @@ COSTLY_DOCUMENTS = {
     "the longest formulas": {
         "time": {"T": 100, "h": 1e-4},
         "kernel": {"type": "algebraic", "alpha": 1.1},
-        "past": {"x": LONGEST_FORMULA, "y": LONGEST_FORMULA},
+        "past": dict.fromkeys("xy", "sin(t) + sin(2t) + sin(3t) + sin(4t) + sin(5t)"),
+        "motion": {"type": "formula", "x": LONGEST_FORMULA, "y": LONGEST_FORMULA},
+        "shape": {"type": "formula", "g": "1 - max(|x|, |y|)" + " - 0.001 cosh(x + y)" * 48},
     },
     "1,000 cells": {"shape": {"R": 1.5}, "cells": {"count": 1000, "radius": 0.034}},
 }

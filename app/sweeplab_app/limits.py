@@ -8,6 +8,8 @@ from typing import Any
 from sweeplab import InputError, Scenario
 from sweeplab.files.document import Document, from_document
 from sweeplab.formula import parsed_or_refused
+from sweeplab.formula.machine import ROW
+from sweeplab.memory.base import past_steps
 from sweeplab.memory.history import window_for
 from sweeplab.scenario import too_many_steps
 from sweeplab.settings import Whole
@@ -23,6 +25,7 @@ class Limits:
     history_steps: int = 262_144
     cells: int = 1_000
     request_seconds: int = 20
+    past_operations: int = 100_000_000
     formula_length: int = 1_000
     formula_nesting: int = 24
     parameters: int = 32
@@ -72,6 +75,12 @@ def admitted(scenario: Scenario) -> Scenario:
         raise too_many_steps(scenario, LIMITS.steps, "this page")
     count = scenario.cells.count if scenario.cells else 1
     LIMITS.require("cells", count, "cells.count", "cells")
+    if (past := scenario.past_path).constant is None:
+        operations = sum(len(formula.program) // ROW for formula in past.formulas)
+        operations *= past_steps(scenario.kernel, scenario.h, [])
+        LIMITS.require(
+            "past_operations", operations, "past", "operations to do with this kernel and h"
+        )
     if scenario.kernel.modes(scenario.h) is None:
         window = window_for(
             scenario.kernel, scenario.h, None if scenario.endless else scenario.steps

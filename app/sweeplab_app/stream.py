@@ -14,7 +14,7 @@ from sweeplab.scenario import whole_steps
 from sweeplab.stepper import advance_or_stop
 from sweeplab_app.frames import MOST_FRAMES, frames_of, merged, signals_of, stride_for
 
-SECONDS_A_REPLY = 0.08
+SECONDS_A_REPLY, SECONDS_A_REWIND = 0.08, 3
 STEPS_AROUND = 60
 
 
@@ -91,8 +91,11 @@ class Stream:
             stepper = _copy(earlier[-1] if earlier else self._checkpoints[0])
         else:
             stepper = Stepper(self.scenario, signals_of(self.scenario))
+        deadline = time.perf_counter() + SECONDS_A_REWIND
         while (remaining := min(n, self._stepper.n) - stepper.n) > 0:
-            stepper.advance(min(remaining, 2**14))
+            if time.perf_counter() > deadline:
+                raise InputError("these steps are too costly to compute twice")
+            stepper.advance(min(remaining, 2**11))
         return stepper
 
     def _advance(self, steps: int) -> Trajectory:

@@ -41,6 +41,9 @@ CASES = {
         {"action": "drag", "samples": {"t": [0] * 50_000}},
     ],
     "steps of history": [link("kernel.type=formula&kernel.rho=(1%2Ba)^-2&h=0.00001")],
+    "operations to do": [
+        document(kernel={"type": "algebraic", "alpha": 2}, past={"x": "t+" * 99 + "t"})
+    ],
     "the link has 9,005 characters": [link("name=" + "x" * 9000)],
     "the file has 700,000 bytes": [
         {"action": "file", "data": base64.b64encode(b"#" * 700_000).decode()}

@@ -21,12 +21,12 @@ from sweeplab_app.jobs import Jobs
 from sweeplab_app.limits import LIMITS
 from sweeplab_app.visit import NeedsProcess, Reply, Request, Visit
 
-COSTLY_SECONDS, COSTLY_FOR = 0.15, 30
+QUICK_SECONDS, COSTLY_SECONDS, COSTLY_FOR = 0.02, 0.06, 30
 
-# Quick requests only fight over the GIL: four at once took seven times as long as two. So two
-# are at work, and the other threads are for those that turn out to be costly.
+# Quick requests only fight over the GIL if they run side by side, so they take turns. The other
+# threads are for those that turn out to be costly.
 _threads = ThreadPoolExecutor(32, "visit")
-_quick_places = asyncio.Semaphore(2)
+_quick_turn = asyncio.Lock()
 
 
 @cache
@@ -62,9 +62,9 @@ class Desk:
         async with self._turn:
             reply = None
             if time.monotonic() > self._costly_until or not _workers_started():
-                async with _quick_places:
+                async with _quick_turn:
                     pending = asyncio.wrap_future(_threads.submit(self._in_thread, request))
-                    await asyncio.wait([pending], timeout=COSTLY_SECONDS)
+                    await asyncio.wait([pending], timeout=QUICK_SECONDS)
                 reply = await pending
             return reply or await self._in_process(request)
 
@@ -75,11 +75,14 @@ class Desk:
         except NeedsProcess:
             return None
         finally:
-            if time.thread_time() - started > COSTLY_SECONDS:
-                self._costly_until = time.monotonic() + COSTLY_FOR
+            self._charge(time.thread_time() - started)
+
+    def _charge(self, seconds: float) -> None:
+        if seconds > COSTLY_SECONDS:
+            self._costly_until = time.monotonic() + COSTLY_FOR
 
     async def _in_process(self, request: Request) -> Reply:
-        pool = _processes()
+        pool, started = _processes(), time.monotonic()
         try:
             # Starting a process can take seconds, so even handing over is left to a thread.
             pending = await asyncio.to_thread(pool.submit, _answer, self._visit, request)
@@ -89,6 +92,8 @@ class Desk:
                 _processes.cache_clear()
                 _processes()
             raise RunError("the solver was interrupted: change a setting to go on") from None
+        finally:
+            self._charge(time.monotonic() - started)
         return reply
 
 
