@@ -51,7 +51,7 @@ def test_comparison_with_and_without_the_corrector(visit):
     visitor = visit("?kernel.type=algebraic&alpha=4")
     open_tab(visitor, "Comparison", "The residual is never negative")
     assert float(table(visitor)[0]["W"]) == pytest.approx(0.762340)
-    visitor.page.get_by_role("switch").uncheck()
+    visitor.page.get_by_role("switch", name="corrector W").uncheck()
     finds(visitor, "−0.153 at t = 0.47")
     visitor.type("Tail exponent α", 1.5)
     finds(visitor, "W and S do not exist")
