@@ -173,3 +173,12 @@ def test_the_health_check_fails_when_the_app_is_broken(server, tmp_path):
     )
     with Server((sys.executable, tmp_path / "broken.py", "serve")) as broken:
         assert (fetch(broken.url).status, fetch(f"{broken.root}/health").status) == (200, 503)
+
+
+def test_workers_end_with_a_server_that_is_killed():
+    with Server() as server:
+        children = psutil.Process(server.process.pid).children(recursive=True)
+        server.process.kill()
+    assert len(children) >= 2
+    _, alive = psutil.wait_procs(children, timeout=20)
+    assert [child for child in alive if child.status() != "zombie"] == []

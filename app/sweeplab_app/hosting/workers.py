@@ -88,10 +88,18 @@ class Job:
 
 
 def leave_the_page_first() -> None:
-    """In a worker: run only on what the page leaves of the processors."""
+    """In a worker: run only on what the page leaves of the processors, and end with it."""
+    threading.Thread(target=_end_with_the_server, daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform != "win32":
         os.nice(15)
+
+
+def _end_with_the_server() -> None:
+    """A server that is killed cannot stop its workers itself."""
+    if server := multiprocessing.parent_process():
+        server.join()
+        os._exit(1)
 
 
 def _do(work: Work, sending: Connection) -> None:
