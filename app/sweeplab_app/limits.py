@@ -11,10 +11,18 @@ from sweeplab.formula import parsed_or_refused
 from sweeplab.formula.machine import ROW
 from sweeplab.memory.base import past_steps
 from sweeplab.memory.history import window_for
+from sweeplab.parts import Part, settings_of
 from sweeplab.scenario import too_many_steps
-from sweeplab.settings import Whole
+from sweeplab.settings import Expression, Whole
 
-FORMULA_KEYS = ("g", "rho", "x", "y", "angle", "scale")
+# The axes of the past and the force, and every formula of a shape, a kernel or a motion.
+FORMULA_KEYS = {"x", "y"} | {
+    name
+    for kinds in Part.kinds.values()
+    for cls in kinds.values()
+    for name, setting in settings_of(cls).items()
+    if isinstance(setting, Expression)
+}
 
 
 @dataclasses.dataclass(frozen=True)

@@ -24,9 +24,8 @@ from sweeplab_app.views.side import signals_plot, weights_plot
 HERE = Path(__file__).parent
 STATIC = HERE / "static"
 TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(HERE), autoescape=True)
-TEMPLATES.policies[
-    "json.dumps_kwargs"
-] = {}  # unsorted: Bokeh defines a model before it refers to it
+# Keys stay unsorted, since Bokeh defines a model before it refers to it.
+TEMPLATES.policies["json.dumps_kwargs"] = {}
 STATIC_NAMES = sorted(file.relative_to(STATIC).as_posix() for file in STATIC.rglob("*.*"))
 
 # Browsers refuse modules of any other type, and Windows may have another in its registry.

@@ -106,10 +106,8 @@ def _application(site: Site) -> BokehTornado:
         compress_response=True,
     )
     build_page(prototype := Document())
-    root, socket = (
-        re.escape(application.prefix),
-        {"application_context": application._applications["/app"], "bokeh_websocket_path": None},
-    )
+    root, context = re.escape(application.prefix), application._applications["/app"]
+    socket = {"application_context": context, "bokeh_websocket_path": None}
     routes = [
         (f"{root}/app/?", handlers.Page, {"prototype": prototype}),
         (f"{root}/app/ws", VisitorSocket, socket),
