@@ -5,7 +5,6 @@ slower than one thread, so they take turns at the Python for a whole group of ru
 """
 
 import threading
-import warnings
 from typing import Any
 
 import numba
@@ -23,9 +22,6 @@ from sweeplab.trajectory import Trajectory
 GROUP = 20
 PYTHON_TURN = threading.Lock()
 
-# Numba warns, while compiling, of any tuple that holds a function.
-warnings.filterwarnings("ignore", "First-class function type", numba.NumbaWarning)
-
 
 def is_short(scenario: Scenario) -> bool:
     """Whether a run is a single quick call of the compiled loop."""
@@ -37,7 +33,15 @@ def is_short(scenario: Scenario) -> bool:
 @compiled
 def _take_each(projection: Projection, calls: Any, taken: Array) -> None:
     for k in range(len(taken)):
-        taken[k] = take_steps(projection, *calls[k])
+        # With *calls[k] the projection would be packed into a tuple, of which Numba warns.
+        geometry, turns, centre, angle, scale, force = calls[k][:6]
+        state, weights, uptake, start, free, own = calls[k][6:12]
+        position, average, status, scratch, general = calls[k][12:]
+        taken[k] = take_steps(
+            projection, geometry, turns, centre, angle, scale, force,
+            state, weights, uptake, start, free, own,
+            position, average, status, scratch, general,
+        )  # fmt: skip
 
 
 class Ensemble:
