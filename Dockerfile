@@ -8,17 +8,17 @@ WORKDIR /source
 COPY pyproject.toml constraints.txt README.md LICENSE ./
 COPY solver solver
 COPY app app
-# Only `panel serve app` needs Panel, and the image runs `sweeplab serve`.
-RUN PIP_CONSTRAINT=constraints.txt pip install --no-cache-dir . \
-    && pip uninstall --yes panel panel-material-ui pandas
+RUN PIP_CONSTRAINT=constraints.txt pip install --no-cache-dir .
+# A copy of the source may have CRLF line ends, which sh cannot read.
+COPY deploy/entrypoint.sh deploy/healthcheck.py /srv/sweeplab/
+RUN sed -i 's/\r$//' /srv/sweeplab/entrypoint.sh
 
 # Numba keys its cache by processor, so compile for one that every host matches.
 ENV NUMBA_CPU_NAME=generic NUMBA_CACHE_DIR=/srv/sweeplab/cache/numba MPLCONFIGDIR=/srv/sweeplab/cache/matplotlib
-RUN python -c "import sweeplab_app.hosting.preload" && chmod -R a+rX /srv/sweeplab
+RUN python -c "import sweeplab_app.desk.preload" && chmod -R a+rX /srv/sweeplab
 
 FROM ${BASE_IMAGE}
 COPY --from=build /srv/sweeplab /srv/sweeplab
-COPY deploy/entrypoint.sh deploy/healthcheck.py /srv/sweeplab/
 ENV PATH=/srv/sweeplab/venv/bin:$PATH \
     NUMBA_CPU_NAME=generic \
     OPENBLAS_NUM_THREADS=1 \

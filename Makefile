@@ -14,6 +14,8 @@ test: .venv/installed-dev
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/oxlint app benchmarks tests
+	$(BIN)/biome format
 	$(BIN)/mypy
 
 bench: .venv/installed-dev

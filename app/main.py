@@ -1,7 +1,5 @@
 """Run once for each visitor by `panel serve app`."""
 
-from bokeh.io import curdoc
+from sweeplab_app.component.page import page_simulator
 
-from sweeplab_app.page import build_page
-
-build_page(curdoc())
+page_simulator().servable(location=False)

@@ -5,7 +5,7 @@ from pathlib import Path
 import matplotlib
 from matplotlib.figure import Figure
 
-FOLDER = Path(__file__).parents[1] / "app" / "sweeplab_app" / "static" / "equations"
+FOLDER = Path(__file__).parents[1] / "app" / "sweeplab_app" / "browser" / "equations"
 EQUATIONS = {
     "average": r"\bar{X}^n = \dfrac{1}{1 - w_0}\,\sum_{j \geq 1} w_j\, X^{n-j}",
     "average-trapezoidal": r"\bar{X}^n = \int_0^\infty \rho(a)\, X_h(nh - a)\, \mathrm{d}a",

@@ -3,6 +3,6 @@
 # still /dev/shm, so the caches that were built into the image are copied there.
 set -eu
 TMPDIR=$(mktemp -d 2>/dev/null || mktemp -d -p /dev/shm)
-cp -R /srv/sweeplab/cache/. "$TMPDIR"
+cp -R "$(dirname "$0")/cache/." "$TMPDIR"
 export TMPDIR HOME="$TMPDIR" NUMBA_CACHE_DIR="$TMPDIR/numba" MPLCONFIGDIR="$TMPDIR/matplotlib"
 exec sweeplab "$@"

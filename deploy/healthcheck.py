@@ -1,10 +1,38 @@
-"""Exit with status 0 only if the server in this container says that it is healthy."""
+"""Exit with status 0 only if the server in this container says that it is healthy.
 
+It finds the server as `sweeplab serve` was told to listen: by the container's arguments, or else by
+its environment. /health answers outside any prefix too.
+"""
+
+import argparse
 import os
 import sys
 from http.client import HTTPConnection
+from pathlib import Path
 
-connection = HTTPConnection("127.0.0.1", int(os.environ.get("PORT", "5006")), timeout=8)
-prefix = os.environ.get("SWEEPLAB_PREFIX", "").strip("/")
-connection.request("GET", f"/{prefix}/health" if prefix else "/health")
-sys.exit(connection.getresponse().status != 200)
+EVERYWHERE = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}
+
+
+def container_arguments(command_line: Path = Path("/proc/1/cmdline")) -> list[str]:
+    """What follows `serve` in the first process, which is the server or an init that started it."""
+    words = command_line.read_text().split("\0") if command_line.exists() else []
+    return words[words.index("serve") :] if "serve" in words else []
+
+
+def listener(arguments: list[str]) -> tuple[str, int]:
+    parser = argparse.ArgumentParser(allow_abbrev=False)
+    parser.add_argument("--address", default=os.environ.get("SWEEPLAB_ADDRESS", ""))
+    parser.add_argument("--port", type=int, default=os.environ.get("PORT") or 5006)
+    options, _ = parser.parse_known_args(arguments)
+    return EVERYWHERE.get(options.address, options.address), options.port
+
+
+if __name__ == "__main__":
+    host, port = listener(container_arguments() + sys.argv[1:])
+    connection = HTTPConnection(host, port, timeout=8)
+    try:
+        connection.request("GET", "/health")
+        status = connection.getresponse().status
+    except OSError as error:
+        sys.exit(f"no answer from {host} on port {port}: {error}")
+    sys.exit(None if status == 200 else f"/health answered {status}")

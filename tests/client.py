@@ -16,11 +16,12 @@ class Closed(Exception):
 
 class Client:
     @classmethod
-    async def connect(cls, url, origin=None):
+    async def connect(cls, url, origin=None, page=None, **headers):
+        """The token is taken from `page`, if that is another server's."""
         self = cls()
-        html = (await AsyncHTTPClient().fetch(url, request_timeout=120)).body.decode()
+        html = (await AsyncHTTPClient().fetch(page or url, request_timeout=120)).body.decode()
         token = re.search(r'"token":"([^"]+)"', html)[1]
-        headers = {"Origin": origin or "/".join(url.split("/")[:3])}
+        headers["Origin"] = origin or "/".join(url.split("/")[:3])
         request = HTTPRequest(f"ws{url[4:]}/ws", headers=headers, request_timeout=120)
         self.socket = await websocket_connect(
             request, subprotocols=["bokeh", token], max_message_size=10**8
@@ -29,7 +30,9 @@ class Client:
         self._ids = itertools.count(1)
         await self._receive()
         await self.send("PULL-DOC-REQ", {})
-        await self._receive()
+        self.document = (await self._receive())[0]["doc"]
+        self.model = {"id": self.document["roots"][0]["id"]}
+        await self.send("PATCH-DOC", {"events": [event_of("document_ready")]})
         return self
 
     async def send(self, kind, content):
@@ -39,17 +42,28 @@ class Client:
 
     async def post(self, **request):
         """Send a request without waiting for its reply."""
-        text = json.dumps({"id": next(self._ids), "until": 2, **request})
-        event = {"kind": "ModelChanged", "model": {"id": "channel"}, "attr": "request", "new": text}
+        text = json.dumps({"view": "script", "id": next(self._ids), "until": 2, **request})
+        event = event_of("data_event", model=self.model, data=text)
         await self.send("PATCH-DOC", {"events": [event]})
 
     async def ask(self, **request):
         await self.post(**request)
+        return await self.reply()
+
+    async def reply(self):
         while True:
             content, buffers = await self._receive()
             for event in content.get("events", []):
-                if event.get("attr") == "reply" and event["new"]:
-                    return decoded(event["new"][0], *buffers.values())
+                if event["kind"] == "MessageSent":
+                    text, *_ = dict(event["msg_data"]["values"]["entries"])["data"]
+                    return decoded(text, *buffers.values())
+
+    async def pull(self):
+        """The document as the server now has it."""
+        await self.send("PULL-DOC-REQ", {})
+        while "doc" not in (content := (await self._receive())[0]):
+            pass
+        return content["doc"]
 
     async def finish(self, lane, **request):
         """Start a study or an export, and follow it to its end."""
@@ -73,6 +87,12 @@ class Client:
             name = json.loads(await self._fragment())["id"]
             buffers[name] = await self._fragment()
         return content, buffers
+
+
+def event_of(name, **values):
+    entries = {"type": "map", "entries": [*values.items()]}
+    data = {"type": "event", "name": name, "values": entries}
+    return {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": data}
 
 
 def decoded(text, binary=b""):

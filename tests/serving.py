@@ -65,6 +65,7 @@ class Visitor:
 
     def __init__(self, browser, url, width=1440, height=900, **options):
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
+        self.context.add_init_script(path=ROOT / "tests" / "probes.js")
         self.page = self.context.new_page()
         self.page.set_default_timeout(60_000)
         self.errors, self.requests = [], []
@@ -72,7 +73,7 @@ class Visitor:
         self.page.on("pageerror", lambda error: self.errors.append(error.stack))
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.goto(url)
-        self.until("document.getElementById('readout-n').textContent !== ''")
+        self.until("byId('readout-n')?.textContent")
 
     def until(self, condition, argument=None):
         self.page.wait_for_function(condition, arg=argument)
@@ -95,7 +96,7 @@ class Visitor:
         if self.page.get_by_role("button", name="Pause", exact=True).count():
             self.press("Pause")
         self.slider("Time t").fill(str(t))
-        self.until("t => Math.abs(document.getElementById('readout-t').textContent - t) < 1e-3", t)
+        self.until("t => Math.abs(byId('readout-t').textContent - t) < 1e-3", t)
 
     def text(self, selector):
         return self.page.locator(selector).inner_text()

@@ -7,7 +7,7 @@ import pytest
 
 from sweeplab.files.decoding import parse_toml
 from sweeplab.files.scenarios import read
-from sweeplab_app.lesson import checked_lesson
+from sweeplab_app.lessons import checked_lesson
 from tests.support import ROOT, quietly
 
 PAGES = {

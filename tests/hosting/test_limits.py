@@ -10,8 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sweeplab as sl
-from sweeplab_app.limits import Limits
-from sweeplab_app.visit import Visit
+from sweeplab_app.desk.routes import ROUTES, InTurn, routed
+from sweeplab_app.protocol.limits import Limits
+from sweeplab_app.visit.visit import Visit
 from tests.support import ROOT
 
 
@@ -64,19 +65,18 @@ CASES = {
 }
 CAPPED = """
 import asyncio, json, resource, sys
-from sweeplab import InputError, RunError
-from sweeplab_app.hosting.desk import Desk
+from sweeplab import Scenario
+from sweeplab_app.desk.desk import Desk
 
 async def outcome(requests):
-    desk = Desk()
-    try:
-        for request in requests:
-            reply = await desk.answer({"until": 2, **request})
-        while "progress" in reply:
-            reply = await desk.answer({"action": "poll", "lane": "study"})
-    except (InputError, RunError) as error:
-        return str(error)
-    return "accepted"
+    scenarios = [Scenario()]
+    desk = Desk(lambda: scenarios[-1], with_workers=True)
+    for request in requests:
+        reply, change = await desk.answer({"until": 2, **request})
+        scenarios += [change.after] if change else []
+    while "progress" in reply:
+        reply, _ = await desk.answer({"action": "poll", "lane": "study"})
+    return reply["error"]["message"] if "error" in reply else "accepted"
 
 resource.setrlimit(resource.RLIMIT_DATA, (1_500_000_000,) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (150, 150))
@@ -156,21 +156,7 @@ edits = st.fixed_dictionaries(
 others = st.fixed_dictionaries(
     {
         "action": st.sampled_from(
-            [
-                "frames",
-                "around",
-                "restart",
-                "plot",
-                "link",
-                "file",
-                "document",
-                "grab",
-                "drag",
-                "lesson",
-                "save",
-                "snippet",
-                "?",
-            ]
+            [*(name for name, route in ROUTES.items() if isinstance(route, InTurn)), "?"]
         )
     },
     optional=dict.fromkeys(
@@ -179,16 +165,19 @@ others = st.fixed_dictionaries(
 )
 
 
+def answer(visit, **fields):
+    route, request = routed(fields)
+    return route.handler(visit, request)
+
+
 @settings(max_examples=600)
 @given(st.lists(edits | others, max_size=6))
 def test_any_request_is_answered_or_refused_and_the_run_survives(requests):
-    visit = Visit()
+    visit = Visit(sl.Scenario())
     for request in requests:
         before = visit.scenario
         try:
-            json.dumps(
-                visit.answer({"until": 1, **request}, may_block=True), default=len, allow_nan=False
-            )
+            json.dumps(answer(visit, **{"until": 1, **request}), default=len, allow_nan=False)
         except sl.InputError:
             assert visit.scenario is before
-    assert "frames" in visit.answer({"action": "frames", "until": 2}, may_block=True)
+    assert "frames" in answer(visit, action="frames", until=2)

@@ -1,5 +1,6 @@
 import asyncio
 import gzip
+import json
 import re
 import socket
 import sys
@@ -9,7 +10,8 @@ import psutil
 import pytest
 from tornado.httpclient import HTTPClientError
 
-from tests.client import Client, Closed
+from sweeplab_app.hosting import sockets
+from tests.client import Client, Closed, event_of
 from tests.serving import Server, fetch
 from tests.support import command
 
@@ -18,6 +20,7 @@ from tests.support import command
 def server():
     with Server(
         SWEEPLAB_MAX_VISITORS="3",
+        SWEEPLAB_MAX_REQUEST_SECONDS="1",
         SWEEPLAB_MAX_STEPS="2000000",
         SWEEPLAB_MAX_STUDIES="1",
         SWEEPLAB_MAX_STUDY_SECONDS="8",
@@ -47,11 +50,19 @@ def test_the_root_keeps_its_query(server):
 
 
 def test_static_files_are_compressed_and_cached(server):
-    for address in re.findall(r'(?:src|href)="(static/[^"#]+)', fetch(server.url).read().decode()):
+    addresses = re.findall(r'src="(static/[^"]+)', fetch(server.url).read().decode())
+    assert len(addresses) == 5
+    for address in [*addresses, "static/extensions/panel/css/loading.css"]:
         response = fetch(f"{server.root}/{address}", **{"Accept-Encoding": "gzip"})
         assert "immutable" in response.headers["Cache-Control"]
         assert gzip.decompress(response.read()) == fetch(f"{server.root}/{address}").read()
-    assert fetch(f"{server.url}/autoload.js?bokeh-autoload-element=1").status == 404
+
+
+@pytest.mark.parametrize(
+    "path", ["app/autoload.js?bokeh-autoload-element=1", "app/metadata", "components/a/b/c/d"]
+)
+def test_panels_other_routes_are_closed(server, path):
+    assert fetch(f"{server.root}/{path}").status == 404
 
 
 def test_a_busy_port_is_explained(server):
@@ -97,14 +108,90 @@ def test_a_message_that_the_page_would_never_send_closes_its_socket(server, mess
     assert visiting(server, script) in (code, None)
 
 
-def test_a_browser_cannot_change_the_document(server):
-    async def script(client):
-        await client.send("PATCH-DOC", {"events": [{"kind": "TitleChanged", "title": "mine"}]})
-        await client._receive()
-        await client.send("PULL-DOC-REQ", {})
-        return (await client._receive())[0]["doc"]["title"]
+def test_a_browser_can_set_playback_and_nothing_else(server):
+    def changed(model, name, value):
+        return {"kind": "ModelChanged", "model": {"id": model["id"]}, "attr": name, "new": value}
 
-    assert visiting(server, script).startswith("Sweeplab")
+    async def script(client):
+        (root,) = client.document["roots"]
+        data = root["attributes"]["data"]
+        new_model = {"type": "object", "name": "Div", "id": "mine", "attributes": {}}
+        for event in [
+            {"kind": "TitleChanged", "title": "mine"},
+            {"kind": "RootAdded", "model": new_model},
+            {"kind": "RootRemoved", "model": {"id": root["id"]}},
+            changed(root, "esm", "mine"),
+            changed(root, "tags", [new_model]),
+            changed(data, "controls", False),
+            changed(data, "owns_page", False),
+            changed(data, "t", new_model),
+            changed(data, "speed", -1),
+            event_of("data_event", model={"id": root["id"]}, data=new_model),
+            event_of("dom_event", model=new_model),
+        ]:
+            await client.send("PATCH-DOC", {"events": [event]})
+        untouched = await client.pull()
+        playback = {"t": 2.5, "playing": False, "speed": 4}
+        events = [changed(data, name, value) for name, value in playback.items()]
+        await client.send("PATCH-DOC", {"events": events})
+        now = (await client.pull())["roots"][0]["attributes"]["data"]["attributes"]
+        await client.send("PUSH-DOC", {"doc": untouched})
+        with pytest.raises(Closed, match="1008"):
+            await client.pull()
+        return client.document, untouched, {name: now[name] for name in playback} == playback
+
+    def without_buffers(document):
+        return re.sub(r'"bytes", "data": [^}]*', "", json.dumps(document))
+
+    first, untouched, playback_was_set = visiting(server, script)
+    assert without_buffers(untouched) == without_buffers(first)
+    assert playback_was_set
+
+
+def test_a_flood_is_read_slowly_and_holds_nobody_else_up(server):
+    flood = 600
+
+    async def script(client):
+        other, started = await Client.connect(server.url), time.monotonic()
+        for _ in range(flood):
+            await client.send("PATCH-DOC", {"events": []})
+        last = asyncio.create_task(client.ask(action="ping"))
+        await other.ask(action="link", query="")
+        overtaken = not last.done()
+        await last
+        other.close()
+        return overtaken, time.monotonic() - started
+
+    overtaken, seconds = visiting(server, script)
+    assert overtaken
+    assert seconds > 3 * flood / sockets.FRAGMENTS_A_SECOND - sockets.BURST_SECONDS - 0.1
+
+
+def test_a_visitor_has_few_requests_open_whatever_views_it_names(server):
+    async def script(client):
+        ask = '{"view": "%d", "id": 1, "action": "poll", "lane": "study"}'
+        await client.ask(action="link", query="T=100&h=0.0001")
+        await client.ask(action="study", tab="sweep", chosen={"points": 10_000})
+        events = [event_of("data_event", model=client.model, data=ask % k) for k in range(8)]
+        await client.send("PATCH-DOC", {"events": events})
+        polled = [await client.reply() for _ in range(4)]
+        return polled, await client.ask(action="cancel", lane="study")
+
+    polled, following = visiting(server, script)
+    assert all("progress" in reply for reply in polled)
+    assert following["view"] == "script"
+
+
+def test_a_request_that_takes_too_long_is_told_so_and_the_run_stays(server):
+    async def script(client):
+        await client.ask(action="link", query="R=1")
+        crowd = "R=1.5&cells.count=600&cells.radius=0.04&h=1"
+        refused = await client.ask(action="link", query=crowd, until=9)
+        return refused, await client.ask(action="restart")
+
+    refused, restarted = visiting(server, script)
+    assert refused["error"]["message"] == "this page gives one request 1 s: ask for less"
+    assert restarted["description"]["query"] == "R=1&format=1"
 
 
 def test_studies_are_limited_in_number_and_in_time(server):
@@ -166,7 +253,7 @@ def test_the_health_check_fails_when_the_app_is_broken(server, tmp_path):
     assert fetch(f"{server.root}/health").status == 200
     (tmp_path / "broken.py").write_text(
         "from sweeplab.cli import main\n"
-        "from sweeplab_app import visit\n"
+        "from sweeplab_app.visit import visit\n"
         "visit.describe = None\n"
         "if __name__ == '__main__':\n"
         "    main()\n"

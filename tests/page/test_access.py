@@ -48,12 +48,14 @@ def test_keys_work_except_while_typing(visit):
     keyboard.press("r")
     expect(visitor.page.locator("#readout-n")).to_have_text("0")
     keyboard.press("Space")
-    visitor.until("document.getElementById('readout-n').textContent > 10")
+    visitor.until("byId('readout-n').textContent > 10")
 
 
 def test_tab_reaches_every_control(visit):
     visitor = visit("?t=1")
-    visitor.page.evaluate("addEventListener('focusin', ({target}) => target.dataset.reached = 1)")
+    visitor.page.evaluate(
+        "byId('frame').addEventListener('focusin', (e) => e.composedPath()[0].dataset.reached = 1)"
+    )
     for _ in range(90):
         visitor.page.keyboard.press("Tab")
     missed = visitor.page.locator(
@@ -98,6 +100,6 @@ def test_an_embedded_dark_scene(visit):
 def test_the_light_theme_is_the_figures_palette(visit):
     visitor = visit("?theme=dark")
     visitor.press("Dark theme")
-    read = "name => getComputedStyle(document.body).getPropertyValue(`--${name}`)"
+    read = "name => getComputedStyle(byId('frame')).getPropertyValue(`--${name}`)"
     assert {name: visitor.page.evaluate(read, name) for name in palette.NAMED} == palette.NAMED
     assert visitor.page.evaluate(f"{MODEL}('scene').center[0].grid_line_color") == palette.GRID

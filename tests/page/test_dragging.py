@@ -21,7 +21,7 @@ WATCH = f"""() => {{
 
 
 def middle(visitor, handle):
-    visitor.until(f"document.getElementById('{handle}').style.translate")
+    visitor.until(f"byId('{handle}').style.translate")
     visitor.page.wait_for_timeout(100)
     box = visitor.page.locator(f"#{handle}").bounding_box()
     return np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])

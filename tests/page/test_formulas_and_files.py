@@ -11,7 +11,7 @@ def test_a_bad_formula_is_explained_while_the_last_run_plays_on(visit):
     visitor.type("Formula g(x, y)", "k - x² − y²")
     problem = visitor.page.locator("[data-key='shape.g'] .problem")
     expect(problem).to_contain_text('at position 1, "k" is unknown')
-    visitor.until("n => document.getElementById('readout-n').textContent > n + 20", visitor.step)
+    visitor.until("n => byId('readout-n').textContent > n + 20", visitor.step)
     visitor.press("Make “k” a slider")
     expect(problem).to_be_empty()
     visitor.pause_at(2)

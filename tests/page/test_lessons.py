@@ -10,7 +10,7 @@ from sweeplab.files.decoding import parse_toml
 from sweeplab.files.document import from_document
 from sweeplab.files.links import from_query, split_query
 from sweeplab.studies.limit import classical_distance
-from sweeplab_app.lesson import checked_lesson, lessons
+from sweeplab_app.lessons import checked_lesson, lessons
 
 DISK = sl.Scenario()
 

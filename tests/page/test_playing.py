@@ -12,7 +12,7 @@ DISK = sl.Scenario()
 def test_panel_serve_opens_playing_and_draws_the_librarys_run(visit):
     with Server(PANEL_SERVE) as server:
         visitor = visit(at=server.url)
-        visitor.until("document.getElementById('readout-n').textContent > 20")
+        visitor.until("byId('readout-n').textContent > 20")
         visitor.pause_at(4)
         run = sl.simulate(DISK)
         visitor.draws("trail", run.position[:801])
@@ -100,14 +100,14 @@ def test_playback_ends_at_the_last_step_and_plays_again(visit):
     visitor.draws("position", sl.simulate(DISK.replace(T=1.5, h=0.0003)).position[-1])
     visitor.choose("Speed", "0.1")
     visitor.press("Play")
-    visitor.until("document.getElementById('readout-t').textContent < 1")
+    visitor.until("byId('readout-t').textContent < 1")
 
 
 def test_an_endless_run_carries_on_from_the_step_on_screen(visit):
     visitor, scenario = visit("?T=2&h=0.01"), DISK.replace(T=2, h=0.01, endless=True)
     visitor.page.get_by_label("Endless").check()
     visitor.choose("Speed", "4")
-    visitor.until("document.getElementById('readout-t').textContent > 5")
+    visitor.until("byId('readout-t').textContent > 5")
     visitor.press("Pause")
     visitor.page.wait_for_timeout(100)
     n, stepper = visitor.step, sl.Stepper(scenario)
@@ -149,13 +149,13 @@ def test_visitors_share_nothing(visit):
 
 def test_the_page_fits_and_its_axes_are_equal_at_every_size(visit):
     visitor = visit("?preset=paper-stadium")
-    boxes = "[document.documentElement, ...document.querySelectorAll('#controls, #side')]"
+    boxes = "[document.documentElement, byId('controls'), byId('side')]"
     assert visitor.page.evaluate(f"{boxes}.every(box => box.scrollHeight <= box.clientHeight)")
     for width, height in [(1440, 900), (1920, 700), (800, 1000), (390, 844)]:
         visitor.page.set_viewport_size({"width": width, "height": height})
         visitor.until(f"""() => {{
             const plot = {MODEL}('scene'), [x, y] = [plot.x_range, plot.y_range];
-            const area = document.getElementById('scene-plot');
+            const area = byId('scene-plot');
             const ratio = (x.end - x.start) / (y.end - y.start);
             return Math.abs(plot.outer_width - area.clientWidth) < 2
                 && Math.abs(ratio - plot.inner_width / plot.inner_height) < 1e-9

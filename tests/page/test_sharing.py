@@ -98,9 +98,9 @@ def test_the_page_comes_back_after_a_restart(visit):
     expect(visitor.page.locator("#alerts")).to_contain_text("connection to the server was lost")
     with visitor.page.expect_navigation(), server:
         visitor.until(
-            "document.querySelector('body:not(.disconnected) #readout-n')?.textContent === '800'"
+            "byId('frame')?.matches(':not(.disconnected)') && byId('readout-n').innerText == 800"
         )
         visitor.draws("position", sl.simulate(LONG_DRAG).position[800])
         visitor.page.goto("about:blank")
-    assert all("ERR_CONNECTION" in error for error in visitor.errors)
+    assert [error for error in visitor.errors if "ERR_CONNECTION" not in error] == []
     visitor.errors.clear()

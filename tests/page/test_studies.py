@@ -91,6 +91,6 @@ def test_a_long_study_shows_progress_and_can_be_cancelled(visit):
     visitor = visit("?T=60&h=0.0001")
     visitor.page.get_by_role("tab", name="Sweep").click()
     visitor.type("Points an axis", 1000)
-    visitor.until("document.getElementById('study-progress').value > 0")
+    visitor.until("byId('study-progress').value > 0")
     visitor.press("Cancel")
     finds(visitor, "Cancelled.")

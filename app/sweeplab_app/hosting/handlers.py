@@ -3,64 +3,63 @@
 import gzip
 import logging
 import math
-import mimetypes
 import time
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from bokeh.document import Document
-from bokeh.embed.elements import html_page_for_render_items
-from bokeh.embed.util import RenderItem
 from bokeh.settings import settings as bokeh_settings
 from bokeh.util.token import generate_jwt_token, generate_session_id
+from panel.io.resources import DIST_DIR
 from tornado.web import HTTPError, RequestHandler
 
-from sweeplab_app import page
+from sweeplab import Scenario
+from sweeplab_app.component import page
+from sweeplab_app.component.front_end import templates
+from sweeplab_app.component.simulator import Simulator
 from sweeplab_app.hosting.sockets import VisitorSocket
-from sweeplab_app.visit import Visit
+from sweeplab_app.internals import discard
+from sweeplab_app.protocol.requests import Link
+from sweeplab_app.visit.visit import Visit
 
 TOKEN_SECONDS = 12 * 3600
 HEALTH_SECONDS = 5
+CONTENT_TYPES = {".js": "text/javascript", ".css": "text/css"}
 
 
-def render(document: Document, token: str, up: str = "") -> str:
-    item = RenderItem(token=token, roots=document.roots, use_for_title=False)
-    variables = {**document.template_variables, "up": up}
-    return html_page_for_render_items(
-        ("", ""), {}, [item], document.title, document.template, variables
-    )
+def render(token: str, path: str) -> str:
+    template = templates().get_template("page/page.html")
+    return template.render(page.page_variables(path), title=page.TITLE, docs=[{"token": token}])
 
 
 class Page(RequestHandler):
     """The HTML alone. A session is built only once a websocket connects, so a crawler costs
-    next to nothing, and a slow phone finds no expired session."""
-
-    def initialize(self, prototype: Document) -> None:
-        self._prototype = prototype
+    next to nothing, a slow phone finds no expired session, and any replica can take it."""
 
     def get(self) -> None:
         self.set_header("Cache-Control", "no-store")
         if reason := VisitorSocket.refusal(str(self.request.remote_ip)):
             self.set_status(503)
             self.set_header("Retry-After", 20)
-            self.write(page.TEMPLATES.get_template("full.html").render(reason=reason))
+            self.write(templates().get_template("page/full.html").render(reason=reason))
             return
         key = self.application.secret_key  # type: ignore[attr-defined]
         token = generate_jwt_token(
             generate_session_id(key, True), key, True, expiration=TOKEN_SECONDS
         )
-        self.write(render(self._prototype, token, "../" * self.request.path.endswith("/")))
+        self.write(render(token, self.request.path))
 
     head = get
 
 
 class ToPage(RequestHandler):
-    def initialize(self, path: str) -> None:
-        self._path = path
+    """The address is relative, since a proxy may have stripped a prefix of its own."""
 
     def get(self) -> None:
-        self.redirect(f"{self._path}?{self.request.query}".removesuffix("?"))
+        folder = self.request.path.rpartition("/")[2]
+        target = f"{folder}/app" if folder else "app"
+        self.redirect(f"./{target}?{self.request.query}".removesuffix("?"))
 
     head = get
 
@@ -73,11 +72,16 @@ class StaticFile(NamedTuple):
 
 def static_files() -> dict[str, StaticFile]:
     """All that the page loads, by address, compressed once and not for each visitor."""
-    files = {f"{page.STATIC_ADDRESS}/{name}": page.STATIC / name for name in page.STATIC_NAMES}
-    files["static/js/bokeh.min.js"] = Path(bokeh_settings.bokehjs_path()) / "js" / "bokeh.min.js"
+    sheets = [DIST_DIR / "css" / "loading.css", *(DIST_DIR / "bundled" / "theme").glob("*.css")]
+    files = {page.PANEL_FILES + sheet.relative_to(DIST_DIR).as_posix(): sheet for sheet in sheets}
+    for address in page.SCRIPTS:
+        if address.startswith(page.PANEL_FILES):
+            files[address] = DIST_DIR / address.removeprefix(page.PANEL_FILES)
+        else:
+            files[address] = Path(bokeh_settings.bokehjs_path(), address.removeprefix("static/"))
     contents = {address: file.read_bytes() for address, file in files.items()}
     return {
-        address: StaticFile(str(mimetypes.guess_type(address)[0]), data, gzip.compress(data))
+        address: StaticFile(CONTENT_TYPES[Path(address).suffix], data, gzip.compress(data))
         for address, data in contents.items()
     }
 
@@ -99,7 +103,7 @@ class Static(RequestHandler):
     head = get
 
     def compute_etag(self) -> None:
-        """None is needed: an address changes with its contents."""
+        """None is needed: an address holds its library's version."""
 
 
 class Health(RequestHandler):
@@ -109,7 +113,7 @@ class Health(RequestHandler):
 
     def get(self) -> None:
         if time.monotonic() > Health._verdict[0] + HEALTH_SECONDS:
-            Health._verdict = time.monotonic(), _works()
+            Health._verdict = time.monotonic(), works()
         self.set_status(200 if Health._verdict[1] else 503)
         self.set_header("Cache-Control", "no-store")
         self.write({"healthy": Health._verdict[1]})
@@ -117,11 +121,11 @@ class Health(RequestHandler):
     head = get
 
 
-def _works() -> bool:
+def works() -> bool:
     try:
-        page.build_page(document := Document())
-        html = render(document, "token")
-        frames: Any = Visit().answer({"action": "link", "query": "h=0.1", "until": 1})["frames"]
+        html, simulator = render("token", "/app"), Simulator()
+        discard(simulator, simulator.get_root(Document()))
+        frames = Visit(Scenario()).link(Link(query="h=0.1", until=1))["frames"]
         rows = np.frombuffer(frames["values"], "<f4").reshape(-1, len(frames["columns"]))
         last = dict(zip(frames["columns"], rows[-1], strict=True))
         # The paper's disk, of radius 0.5, is pushing the particle by then.
@@ -129,4 +133,4 @@ def _works() -> bool:
     except Exception:
         logging.getLogger("sweeplab").exception("The health check failed")
         return False
-    return abs(radius - 0.5) < 1e-5 and "main.js" in html and "main.js" in page.STATIC_NAMES
+    return abs(radius - 0.5) < 1e-5 and all(script in html for script in page.SCRIPTS)

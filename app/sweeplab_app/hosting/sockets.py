@@ -1,63 +1,72 @@
 """The websocket: who may connect, and how much they may send."""
 
 import asyncio
+import json
+import logging
 import time
 from typing import Any, ClassVar
-from urllib.parse import urlparse
 
-from bokeh.server.views.ws import WSHandler
 from tornado.web import HTTPError
 
-from sweeplab_app.limits import LIMITS
+from sweeplab_app.hosting import origins
+from sweeplab_app.hosting.patches import permitted
+from sweeplab_app.internals import Socket
+from sweeplab_app.protocol.limits import limits
 
-# A request is three fragments. Dragging a slider sends at most sixty requests a second.
+# A message is three fragments. Dragging a slider sends at most sixty requests a second.
+FRAGMENTS_A_MESSAGE = 3
 FRAGMENTS_A_SECOND = 400
 BYTES_A_FRAGMENT = 4_000
+FRAGMENTS_A_PULL = 100
 BURST_SECONDS = 2
+logger = logging.getLogger("sweeplab")
 
 
-class VisitorSocket(WSHandler):
+class VisitorSocket(Socket):
     visitors: ClassVar[set["VisitorSocket"]] = set()
 
     @classmethod
     def refusal(cls, address: str) -> str:
         """Why there is no room for another visitor from `address`, if there is none."""
-        if len(cls.visitors) >= LIMITS.visitors:
-            return f"This server has {LIMITS.visitors} visitors, which is its limit."
+        if len(cls.visitors) >= limits().visitors:
+            return f"This server has {limits().visitors} visitors, which is its limit."
         neighbours = sum(other.request.remote_ip == address for other in cls.visitors)
-        if neighbours >= LIMITS.visitors_an_address:
+        if neighbours >= limits().visitors_an_address:
             return f"This server has {neighbours} visitors from your network, which is its limit."
         return ""
+
+    def initialize(self, allowed_origins: list[str], **options: Any) -> None:
+        super().initialize(**options)
+        self._allowed_origins = allowed_origins
+        self._fragments: list[str] = []
+        self._paid_until = 0.0
 
     async def prepare(self) -> None:
         if self.refusal(self.request.remote_ip):
             raise HTTPError(503)
+        await super().prepare()
 
     def check_origin(self, origin: str) -> bool:
-        own = urlparse(origin).netloc.lower() == self.request.host.lower()
-        return own or super().check_origin(origin)
+        own = origins.is_same(origin, self.request.host)
+        if own or origins.is_allowed(origin, self._allowed_origins):
+            return True
+        logger.warning("A page at %r was refused. To admit it, name it with --origin.", origin[:99])
+        return False
 
     def open(self) -> None:
         super().open()
         self.set_nodelay(True)  # a reply is several small frames, which must not wait for an ACK
-        self._paid_until = 0.0
         self.visitors.add(self)
-
-    async def _async_open(self, token: str) -> None:
-        await super()._async_open(token)
-        if self not in self.visitors and self.connection in self.application._clients:
-            super().on_close()  # it closed while its session was being built
 
     async def on_message(self, fragment: str | bytes) -> None:
         if isinstance(fragment, bytes):  # Bokeh would collect any number of these
             self.close(1003, "the page sends only text")
             return
-        # Nothing more is read from this socket while we sleep, so a flood slows only its sender.
-        now, cost = time.monotonic(), 1 + len(fragment) / BYTES_A_FRAGMENT
-        self._paid_until = max(self._paid_until, now) + cost / FRAGMENTS_A_SECOND
-        if self._paid_until > now + BURST_SECONDS:
-            await asyncio.sleep(self._paid_until - now - BURST_SECONDS)
-        await super().on_message(fragment)
+        await self._pay(1 + len(fragment) / BYTES_A_FRAGMENT)
+        self._fragments.append(fragment)
+        if len(self._fragments) == FRAGMENTS_A_MESSAGE:
+            (header, _, content), self._fragments = self._fragments, []
+            await self._pass_on(_parsed(header), _parsed(content))
 
     def on_pong(self, data: Any) -> None:
         """Tornado's own pings find dead connections. Bokeh's are switched off."""
@@ -65,3 +74,32 @@ class VisitorSocket(WSHandler):
     def on_close(self) -> None:
         self.visitors.discard(self)
         super().on_close()
+
+    async def _pay(self, fragments: float) -> None:
+        """Nothing is read from this socket while we sleep, so a flood slows only its sender."""
+        now = time.monotonic()
+        self._paid_until = max(self._paid_until, now) + fragments / FRAGMENTS_A_SECOND
+        if self._paid_until > now + BURST_SECONDS:
+            await asyncio.sleep(self._paid_until - now - BURST_SECONDS)
+
+    async def _pass_on(self, header: object, content: object) -> None:
+        if self not in self.visitors:
+            return
+        match header:
+            case {"msgtype": "PATCH-DOC" as kind, "msgid": str(number)} if self.connection:
+                content = permitted(content, self.connection.session.document)
+            case {"msgtype": "PULL-DOC-REQ" | "SERVER-INFO-REQ" as kind, "msgid": str(number)}:
+                await self._pay(FRAGMENTS_A_PULL)
+                content = {}
+            case _:
+                self.close(1008, "the page sends no such message")
+                return
+        for fragment in ({"msgtype": kind, "msgid": number[:40]}, {}, content):
+            await super().on_message(json.dumps(fragment))
+
+
+def _parsed(text: str) -> object:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return None

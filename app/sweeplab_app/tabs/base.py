@@ -10,7 +10,7 @@ from sweeplab.files.tables import Table
 from sweeplab.numeric import Array
 from sweeplab.settings import Setting
 from sweeplab.studies.base import Progress
-from sweeplab_app.limits import LIMITS
+from sweeplab_app.protocol.limits import limits
 
 Options: TypeAlias = dict[str, Setting]
 Values: TypeAlias = Mapping[str, Any]
@@ -48,6 +48,6 @@ class Tab:
 
 
 def require_steps(duration: float, h: float) -> None:
-    LIMITS.require(
+    limits().require(
         "steps", duration / h, f"this study, with T = {duration:g} and h = {h:.3g},", "steps"
     )

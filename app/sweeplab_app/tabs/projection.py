@@ -29,8 +29,9 @@ def _through(label: str, points: Array, colour: str, dash: Dash, marker: str) ->
 def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     if not isinstance(scenario.shape, FormulaShape):
         reason = (
-            f"The paper's algorithm works on a formula g. This scenario's {scenario.shape.kind} "
-            "is projected directly, so there are no iterates to show."
+            "The paper's algorithm works on a formula g. This scenario's "
+            f"{scenario.shape.kind or 'set'} is projected directly, "
+            "so there are no iterates to show."
         )
         return Report([], caveats=[reason], offer=ELLIPSE)
     steps = studies.projection_steps(scenario.shape, (values["x"], values["y"]))

@@ -5,12 +5,12 @@ from sweeplab.figures.charts import DOTTED, Chart, Series
 from sweeplab.figures.palette import CLASSICAL, MUTED
 from sweeplab.studies.base import Progress
 from sweeplab.studies.limit import EPSILONS, STEPS_A_MEMORY
-from sweeplab_app.limits import LIMITS
+from sweeplab_app.protocol.limits import limits
 from sweeplab_app.tabs.base import Report, Tab, Values
 
 
 def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
-    affordable = LIMITS.steps / scenario.T / STEPS_A_MEMORY
+    affordable = limits().steps / scenario.T / STEPS_A_MEMORY
     epsilons = [epsilon for epsilon in EPSILONS if epsilon <= affordable]
     if len(epsilons) < 2:
         return Report([], caveats=["This study needs very small steps, so it needs a shorter T."])

@@ -10,7 +10,7 @@ from sweeplab.figures.palette import CLASSICAL
 from sweeplab.settings import Choice, Number, Whole
 from sweeplab.studies.base import Progress
 from sweeplab.studies.sweeps import METRICS, sweepable
-from sweeplab_app.limits import LIMITS
+from sweeplab_app.protocol.limits import limits
 from sweeplab_app.tabs.base import HeatMap, Options, Report, Tab, Values, require_steps
 
 NO_SECOND = "nothing"
@@ -56,7 +56,7 @@ def _options(scenario: Scenario, chosen: Values) -> Options:
 def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     known = sweepable(scenario)
     keys = [key for key in (values["first"], values["second"]) if key != NO_SECOND]
-    LIMITS.require("sweep_points", values["points"] ** len(keys), "the sweep", "points")
+    limits().require("sweep_points", values["points"] ** len(keys), "the sweep", "points")
     logarithmic = [getattr(known[key], "logarithmic", False) for key in keys]
     over = {}
     for key, log in zip(keys, logarithmic, strict=True):
@@ -66,7 +66,7 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
         style = ".0f" if isinstance(known[key], Whole) else ".5g"
         over[key] = sorted({float(format(value, style)) for value in spaced})
     require_steps(max(over.get("time.T", [scenario.T])), min(over.get("time.h", [scenario.h])))
-    LIMITS.require("cells", max(over.get("cells.count", [0])), "cells.count", "cells")
+    limits().require("cells", max(over.get("cells.count", [0])), "cells.count", "cells")
     with ThreadPoolExecutor(1) as one_core:
         result = studies.sweep(
             scenario, over, values["metric"], executor=one_core, progress=progress

@@ -1,5 +1,6 @@
 """`sweeplab serve`."""
 
+import os
 from typing import Annotated
 
 import typer
@@ -15,7 +16,7 @@ def serve(
     origin: Annotated[
         str,
         typer.Option(
-            envvar=["SWEEPLAB_ORIGIN", "BOKEH_ALLOW_WS_ORIGIN"],
+            envvar="SWEEPLAB_ORIGIN",
             help="The public HOST:PORT, if a proxy hides it. Commas separate several.",
         ),
     ] = "",
@@ -31,7 +32,8 @@ def serve(
     show: Annotated[bool, typer.Option("--show", help="Open the page in a browser.")] = False,
 ) -> None:
     """Serve the simulator's page at /app."""
-    from sweeplab_app.hosting.server import Site, serve_page  # the library never needs Bokeh
+    from sweeplab_app.hosting.server import Site, serve_page  # the library never needs Panel
 
-    origins = [host.strip() for host in origin.split(",") if host.strip()]
+    named = f"{origin},{os.environ.get('BOKEH_ALLOW_WS_ORIGIN', '')}"
+    origins = [host.strip() for host in named.split(",") if host.strip()]
     serve_page(Site(port, address, origins, prefix, proxied), show)

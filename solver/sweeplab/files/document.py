@@ -19,47 +19,57 @@ SECTIONS = ("time", *DEFAULT_KINDS, *PATHS, "parameters", "cells")
 
 
 def from_document(document: Mapping[str, Any]) -> Scenario:
+    return Scenario(**fields_of(document, SECTIONS))
+
+
+def fields_of(document: Mapping[str, Any], sections: Iterable[str]) -> dict[str, Any]:
+    """The name, and the arguments of `Scenario` that these sections give."""
     check_format(document.get("format", FORMAT))
     check_keys("", document, ("format", "name", *SECTIONS))
-    fields = dict(table_of(document, "time", settings_of(Scenario)))
-    for section in DEFAULT_KINDS:
-        fields[section] = _part(section, table_of(document, section))
-    for section in PATHS:
-        table = table_of(document, section, "xy")
-        fields[section] = table.get("x", 0.0), table.get("y", 0.0)
-    if "cells" in document:
-        table = table_of(document, "cells", settings_of(Cells))
-        require_keys("cells", table, ("count", "radius"), "[cells]")
-        fields["cells"] = Cells(**table)
-    parameters = table_of(document, "parameters")
-    return Scenario(**fields, parameters=parameters, name=document.get("name", ""))
+    fields = {"name": document.get("name", "")}
+    for section in sections:
+        if section == "time":
+            fields.update(table_of(document, section, settings_of(Scenario)))
+        elif section in DEFAULT_KINDS:
+            fields[section] = _part(section, table_of(document, section))
+        elif section in PATHS:
+            table = table_of(document, section, "xy")
+            fields[section] = table.get("x", 0.0), table.get("y", 0.0)
+        elif section == "cells":
+            fields[section] = _cells(document) if section in document else None
+        else:
+            fields[section] = table_of(document, section)
+    return fields
 
 
 def to_document(scenario: Scenario) -> Document:
     """Raises `InputError` for what only Python can express: functions and other dimensions."""
-    document: Document = {
-        "format": FORMAT,
-        "name": scenario.name,
-        "time": _values("time", scenario),
-    }
     if scenario.dimension != 2:
         raise refusal("dimension", scenario.dimension, "a scenario file describes the plane only")
-    for section in DEFAULT_KINDS:
-        part = getattr(scenario, section)
-        if not part.kind:
-            rule = f"a scenario file holds only the types {', '.join(Part.kinds[section])}"
-            raise refusal(section, part, rule)
-        document[section] = {"type": part.kind, **_values(section, part)}
-    for section in PATHS:
-        document[section] = dict(
-            zip("xy", _plain(section, getattr(scenario, section)), strict=True)
-        )
-    document["parameters"] = _plain("parameters", dict(scenario.parameters))
-    if cells := scenario.cells:
-        for name in (name for name in ("radii", "start", "forces") if getattr(cells, name)):
-            raise refusal(f"cells.{name}", getattr(cells, name), "a scenario file cannot hold this")
-        document["cells"] = _values("cells", cells)
+    tables = {section: section_of(scenario, section) for section in SECTIONS}
+    document = {"format": FORMAT, "name": scenario.name, **tables}
     return {key: value for key, value in document.items() if value}
+
+
+def section_of(scenario: Scenario, section: str) -> Document:
+    """One table of a planar scenario. Raises `InputError` if only Python can express it."""
+    if section == "time":
+        return _values(section, scenario)
+    value = getattr(scenario, section)
+    if section in DEFAULT_KINDS:
+        if not value.kind:
+            rule = f"a scenario file holds only the types {', '.join(Part.kinds[section])}"
+            raise refusal(section, value, rule)
+        return {"type": value.kind, **_values(section, value)}
+    if section in PATHS:
+        return dict(zip("xy", _plain(section, value), strict=True))
+    if section == "parameters":
+        return _plain(section, dict(value))
+    if value is None:
+        return {}
+    for name in (name for name in ("radii", "start", "forces") if getattr(value, name)):
+        raise refusal(f"cells.{name}", getattr(value, name), "a scenario file cannot hold this")
+    return _values(section, value)
 
 
 def table_of(
@@ -108,6 +118,12 @@ def _part(section: str, table: Mapping[str, Any]) -> Part:
         if isinstance(kind, PerAxis) and not (is_list(value) and len(value) == 2):
             raise refusal(key, value, "must be a pair [x, y], with decimal points and not commas")
     return cls(**{name: value for name, value in table.items() if name != "type"})
+
+
+def _cells(document: Mapping[str, Any]) -> Cells:
+    table = table_of(document, "cells", settings_of(Cells))
+    require_keys("cells", table, ("count", "radius"), "[cells]")
+    return Cells(**table)
 
 
 def require_keys(section: str, table: Mapping[str, Any], names: Iterable[str], owner: str) -> None:

@@ -1,0 +1,50 @@
+// Small helpers for the document. Strings only ever become text nodes, never markup.
+
+export function element(tag, properties = {}, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children.filter((child) => child || child === 0));
+  return node;
+}
+
+export const button = (text, onclick, properties = {}) =>
+  element("button", { type: "button", onclick, ...properties }, text);
+
+/** Write only what changed: each write costs a layout. */
+export function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+/** Call `draw` at once while `calm()`, and otherwise at most once in so many milliseconds. */
+export function paced(milliseconds, calm, draw) {
+  let drawnAt = -Infinity;
+  return () => {
+    if (!calm() && performance.now() < drawnAt + milliseconds) return;
+    drawnAt = performance.now();
+    draw();
+  };
+}
+
+export const isPressed = (toggle) => toggle.ariaPressed === "true";
+
+export function fixed(number, digits = 3) {
+  const text = Math.abs(number) < 1e5 ? number.toFixed(digits) : number.toExponential(2);
+  return text.replace(/^-(?=[0.]+$)/, "").replace("-", "−");
+}
+
+/** Whether the text reached the clipboard, which a page on plain HTTP may not use. */
+export async function copy(text, copyButton) {
+  try {
+    await navigator.clipboard.writeText(text);
+  } catch {
+    return false;
+  }
+  copyButton.classList.add("copied");
+  setTimeout(() => copyButton.classList.remove("copied"), 2000);
+  return true;
+}
+
+export function download(name, bytes) {
+  const href = URL.createObjectURL(new Blob([bytes]));
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

@@ -1,0 +1,214 @@
+// Replays the server's frames against the wall clock, and asks for more when they run low.
+// Events: "run" for a new scenario, "status" for new notices, "speed", "frame" for each picture,
+// and "paint" later in the same animation frame, once Bokeh has taken in the new data.
+
+import { Frames, unpackPoints } from "./frames.js";
+
+const SECONDS_AHEAD = { particle: 2, cells: 0.8 };
+const LONGEST_TICK = 0.25;
+
+/** A description leaves out what has not changed since the run `before`. */
+function described(before, description) {
+  const run = { ...before, ...description };
+  for (const name of ["outline", "path", "weights", "past"]) {
+    if (name in description) run[name] = unpackPoints(description[name]);
+  }
+  return run;
+}
+
+export class Player extends EventTarget {
+  frames = new Frames();
+  /** The server's description of the scenario. */
+  run = null;
+  status = { over: false, failure: "", notices: [] };
+  clock = 0;
+  speed = 1;
+  playing = false;
+  /** Whether another picture will follow this one. */
+  moving = false;
+  /** Seconds for which the clock has been waiting for frames. */
+  starved = 0;
+  /** While the set is dragged, this supplies the requests for frames. */
+  driver = null;
+
+  #transport;
+  #signal;
+  #queue = [];
+  #busy = false;
+  #lastTick = null;
+  #scheduled = false;
+
+  /** It draws nothing more once `signal` has aborted. */
+  constructor(transport, signal) {
+    super();
+    [this.#transport, this.#signal] = [transport, signal];
+  }
+
+  on(name, listener) {
+    this.addEventListener(name, listener);
+  }
+
+  get time() {
+    return this.run.document.time;
+  }
+
+  get endless() {
+    return this.time.endless || this.driver !== null;
+  }
+
+  get index() {
+    return this.frames.indexAt(this.clock);
+  }
+
+  get frame() {
+    return this.frames.list[this.index];
+  }
+
+  get end() {
+    if (this.status.over) return this.frames.last?.t ?? 0;
+    return this.endless ? Infinity : this.run.steps * this.time.h;
+  }
+
+  play(playing = true) {
+    if (!this.run) return;
+    if (playing && !this.driver && this.clock >= this.end) this.clock = this.frames.list[0]?.t ?? 0;
+    this.playing = playing;
+    this.#lastTick = null;
+    this.redraw();
+    if (!playing) this.#settle();
+  }
+
+  seek(t) {
+    if (!this.run) return;
+    this.clock = Math.max(0, Math.min(t, this.end));
+    this.redraw();
+  }
+
+  setSpeed(speed) {
+    this.speed = speed;
+    this.#emit("speed");
+    this.redraw();
+  }
+
+  async restart() {
+    if (this.time.endless) await this.load({ action: "restart" });
+    else this.seek(0);
+  }
+
+  async step(direction) {
+    this.play(false);
+    const from = this.frame;
+    if (!from) return;
+    const next = () => this.frames.list[this.frames.indexAt(from.t) + direction];
+    if (next() && next().n !== from.n + direction) await this.ask({ action: "around", n: from.n });
+    if (next()) this.seek(next().t);
+  }
+
+  /** Send a request in its turn. One that still waits gives way to a newer one for its key. */
+  ask(request, startAt = null) {
+    return new Promise((resolve) => {
+      const stale = this.#queue.findIndex(
+        (entry) => request.key && entry.request.key === request.key,
+      );
+      if (stale >= 0) this.#queue.splice(stale, 1)[0].resolve({ superseded: true });
+      this.#queue.push({ request, startAt, resolve });
+      this.#pump();
+    });
+  }
+
+  edit(key, value) {
+    return this.ask({ action: "edit", key, values: { [key]: value } });
+  }
+
+  /** Ask for another scenario altogether, and show it from time t. */
+  load(request, t = 0) {
+    return this.ask(request, t);
+  }
+
+  redraw() {
+    if (this.#scheduled || !this.run || this.#signal.aborted) return;
+    this.#scheduled = true;
+    requestAnimationFrame((now) => this.#tick(now));
+    requestAnimationFrame(() => this.#emit("paint"));
+  }
+
+  get #lookahead() {
+    return this.speed * SECONDS_AHEAD[this.run?.radii ? "cells" : "particle"];
+  }
+
+  /** On a pause, land on the very step that the clock shows, if it was not among the frames. */
+  async #settle() {
+    const next = this.frames.list[this.index + 1];
+    if (!next || next.n - this.frame.n === 1 || this.driver) return;
+    await this.ask({ action: "around", n: this.frame.n });
+  }
+
+  async #pump() {
+    if (this.#busy) return;
+    const entry = this.#queue.shift() ?? this.#refill();
+    if (!entry) return;
+    this.#busy = true;
+    const until = (entry.startAt ?? this.clock) + this.#lookahead;
+    const reply = await this.#transport.ask({ until, n: this.frame?.n ?? 0, ...entry.request });
+    this.#busy = false;
+    if (reply.error && !entry.resolve) {
+      this.status = { ...this.status, over: true, failure: reply.error.message };
+      this.#emit("status");
+    }
+    if (!reply.error) this.#receive(reply, entry.startAt);
+    entry.resolve?.(reply);
+    this.redraw();
+    if (this.#queue.length) this.#pump();
+  }
+
+  #refill() {
+    if (!this.run || this.status.over) return null;
+    if (this.driver) return this.driver.nextRequest();
+    const ahead = (this.frames.last?.t ?? -Infinity) - this.clock;
+    return ahead < this.#lookahead / 2 ? { request: { action: "frames" } } : null;
+  }
+
+  #receive({ description, frames, around, pose }, startAt) {
+    if (description) this.run = described(this.run, description);
+    if (around) this.frames.refine(around, this.run);
+    if (frames) {
+      this.frames.extend(frames, this.run);
+      this.status = { over: frames.over, failure: frames.failure, notices: frames.notices };
+      this.#emit("status");
+    }
+    if (description) {
+      // Other cells make another run altogether, and catching up with it would take a while.
+      if (pose || "radii" in description) this.clock = 0;
+      // An endless run can only be changed from its recent steps on.
+      const changed = this.frames.list.find((frame) => frame.run === this.run);
+      const latest = this.endless && frames.first === 0 ? this.time.T : this.end;
+      this.clock = Math.min(Math.max(startAt ?? this.clock, changed?.t ?? 0), latest);
+      this.#emit("run", { fresh: startAt !== null, pose, form: description.form });
+    }
+  }
+
+  #tick(now) {
+    this.#scheduled = false;
+    const elapsed = Math.min((now - (this.#lastTick ?? now)) / 1000, LONGEST_TICK);
+    const known = this.frames.last?.t ?? 0;
+    const reach = Math.min(this.end, known + (this.driver?.lead ?? 0));
+    const wanted = Math.min(this.clock + (this.playing ? elapsed * this.speed : 0), this.end);
+    this.starved =
+      wanted > reach ? this.starved + elapsed : Math.max(this.starved - elapsed / 4, 0);
+    this.starved = Math.min(this.starved, 1);
+    this.clock = Math.min(wanted, Math.max(this.clock, reach));
+    if (this.clock >= this.end && !this.status.failure) this.playing = false;
+    if (this.endless) this.frames.forgetBefore(this.clock - this.time.T);
+    this.moving = (this.playing && this.clock < this.end) || this.clock > reach;
+    this.#lastTick = this.moving ? now : null;
+    if (!this.moving) this.starved = 0;
+    this.#emit("frame");
+    this.#pump();
+    if (this.moving) this.redraw();
+  }
+
+  #emit(name, detail) {
+    if (this.#signal.aborted) return;
+    this.dispatchEvent(new CustomEvent(name, { detail }));
+  }
+}

@@ -1,0 +1,64 @@
+// The layers of a crowd: cells coloured by pressure, their contacts, and their averages.
+
+import { extent } from "./geometry.js";
+
+const WALL_DIRECTIONS = 120;
+
+/** The set holds the centres, so the wall is one radius further out. */
+export function wall(outline, radius) {
+  if (!outline.x.length) return outline;
+  const points = { x: [], y: [] };
+  for (let k = 0; k < WALL_DIRECTIONS; k++) {
+    const angle = (2 * Math.PI * k) / WALL_DIRECTIONS;
+    const [ux, uy] = [Math.cos(angle), Math.sin(angle)];
+    const reach = (corner) => ux * outline.x[corner] + uy * outline.y[corner];
+    const farthest = outline.x.reduce(
+      (best, _, corner) => (reach(corner) > reach(best) ? corner : best),
+      0,
+    );
+    points.x.push(outline.x[farthest] + radius * ux);
+    points.y.push(outline.y[farthest] + radius * uy);
+  }
+  return points;
+}
+
+/** The largest pressure and contact force so far, which set the scales of colour and width. */
+export function peaks(frames) {
+  for (const { crowd } of frames)
+    crowd.peaks ??= [crowd.pressure, crowd.force].map((values) => extent(values)[1]);
+  return [0, 1].map((k) => Math.max(extent(frames.map(({ crowd }) => crowd.peaks[k]))[1], 1e-9));
+}
+
+/** `kept` moves a centre back into the set where a drag has run ahead of the server. */
+export function crowdLayers({ crowd, run }, [highest, strongest], kept, pixel) {
+  const places = Array.from(crowd.x, (x, cell) => kept(x, crowd.y[cell]));
+  const [x, y] = [0, 1].map((axis) => places.map((place) => place[axis]));
+  const pick = (values, cells) => cells.map((cell) => values[cell]);
+  const widest = Math.min(extent(run.radii)[1] / pixel / 1.5, 8);
+  return {
+    cells: {
+      x,
+      y,
+      radius: run.radii,
+      shade: crowd.pressure.map((p) => Math.sqrt(p / highest)),
+    },
+    contacts: {
+      x0: pick(x, crowd.first),
+      y0: pick(y, crowd.first),
+      x1: pick(x, crowd.second),
+      y1: pick(y, crowd.second),
+      width: crowd.force.map((force) => 0.5 + (widest * force) / strongest),
+    },
+    cell_arrows: { x0: crowd.x_avg, y0: crowd.y_avg, x1: x, y1: y },
+    cell_heads: arrowheads(crowd, x, y, pixel),
+    cell_averages: { x: crowd.x_avg, y: crowd.y_avg },
+  };
+}
+
+function arrowheads({ x_avg, y_avg }, x, y, pixel) {
+  const long = [...x.keys()].filter(
+    (k) => Math.hypot(x[k] - x_avg[k], y[k] - y_avg[k]) > 8 * pixel,
+  );
+  const angle = long.map((k) => Math.atan2(y[k] - y_avg[k], x[k] - x_avg[k]) - Math.PI / 2);
+  return { x: long.map((k) => x[k]), y: long.map((k) => y[k]), angle };
+}

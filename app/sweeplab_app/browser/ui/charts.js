@@ -1,0 +1,59 @@
+// The charts of a study, each a Bokeh document of its own.
+
+import { element } from "../dom.js";
+import { frameOf } from "../internals.js";
+import { recolour } from "./theme.js";
+
+/** The value under the pointer on each axis of `click`, snapped where the axis has values. */
+function picked(plot, click, event) {
+  const [frame, { left, top }] = [frameOf(plot), event.currentTarget.getBoundingClientRect()];
+  const place = [event.clientX - left, event.clientY - top];
+  if (!frame.bbox.contains(...place)) return null;
+  const pairs = click.axes.map(({ key, values }, axis) => {
+    const scale = [frame.x_scale, frame.y_scale][axis];
+    if (!values) return [key, Number(scale.invert(place[axis]).toPrecision(3))];
+    const gap = (value) => Math.abs(scale.compute(value) - place[axis]);
+    return [key, values.reduce((best, value) => (gap(value) < gap(best) ? value : best))];
+  });
+  return Object.fromEntries(pairs);
+}
+
+export class Charts {
+  #shell;
+  #plots = [];
+  #drawing = Promise.resolve();
+
+  constructor(shell) {
+    this.#shell = shell;
+  }
+
+  show(charts, click, onPick) {
+    this.#drawing = this.#drawing.then(() => this.#replace(charts, click, onPick));
+    return this.#drawing;
+  }
+
+  async #replace(charts, click, onPick) {
+    for (const plot of this.#plots.splice(0)) this.#shell.forget(plot.document);
+    const areas = charts.map(({ title }) =>
+      element("div", { className: "plot", role: "img", ariaLabel: title }),
+    );
+    const figure = ({ title }, k) =>
+      element("figure", {}, element("figcaption", {}, title), areas[k]);
+    this.#shell.byId("charts").replaceChildren(...charts.map(figure));
+    for (const [k, { item }] of charts.entries()) {
+      const [{ model: plot }] = await Bokeh.embed.embed_item(
+        JSON.parse(item),
+        areas[k].appendChild(element("div")),
+      );
+      this.#shell.documents.add(plot.document);
+      recolour(this.#shell, plot.document);
+      this.#plots.push(plot);
+    }
+    if (!click) return;
+    areas[0].classList.add("picker");
+    areas[0].onclick = (event) => {
+      const values = picked(this.#plots[0], click, event);
+      if (values) onPick(click.target, values);
+    };
+  }
+}

@@ -1,0 +1,44 @@
+// Open and save scenario files.
+
+import { download } from "../dom.js";
+
+function base64(bytes) {
+  return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+}
+
+export function fileName({ document: scenario, preset }, suffix) {
+  const words = (scenario.name ?? preset).match(/[\p{L}\p{N}]+/gu);
+  return `${words?.join("-").slice(0, 60) ?? "sweeplab"}${suffix}`;
+}
+
+export async function saveScenario(shell, player) {
+  const { error, file } = await player.ask({ action: "save" });
+  shell.announce("saving", error && `Nothing was saved: ${error.message}`);
+  if (file) download(fileName(player.run, ".toml"), file);
+}
+
+export function setUpFiles(shell, player, onOpened) {
+  shell.byId("save").onclick = () => saveScenario(shell, player);
+  shell.byId("open").onclick = () => shell.byId("file").click();
+  shell.byId("file").onchange = async ({ target }) => {
+    const [file] = target.files;
+    if (!file) return;
+    const reply = await upload(shell, player, file);
+    target.value = "";
+    shell.announce(
+      "opening",
+      reply.error
+        ? `${file.name} was not opened: ${reply.error.message}`
+        : reply.notices?.join(" "),
+    );
+    if (!reply.error) onOpened(reply);
+  };
+}
+
+async function upload(shell, player, file) {
+  // The server checks this too, but a far larger message would close the connection.
+  const most = shell.settings.limits.upload_bytes;
+  if (file.size > most)
+    return { error: { message: `it has ${file.size} bytes; this page allows ${most}` } };
+  return player.load({ action: "file", data: base64(new Uint8Array(await file.arrayBuffer())) });
+}

@@ -1,0 +1,70 @@
+// Play, step, restart, the scrubber, the speed, and what the player has to say.
+
+import { element, fixed, paced, setText } from "../dom.js";
+
+export function setUpPlayback(shell, player, restart) {
+  const actions = {
+    play: () => player.play(!player.playing),
+    back: () => player.step(-1),
+    forward: () => player.step(1),
+    restart,
+  };
+  for (const [id, action] of Object.entries(actions)) shell.byId(id).onclick = action;
+
+  const scrubber = shell.byId("scrubber");
+  scrubber.oninput = () => player.seek(scrubber.valueAsNumber);
+  scrubber.onchange = () => player.playing || player.play(false);
+  shell.byId("speed").onchange = ({ target }) => player.setSpeed(Number(target.value));
+  player.on("speed", () => showSpeed(shell.byId("speed"), player.speed));
+  shell.byId("endless").onchange = async ({ target }) => {
+    const goesOn = player.playing || player.clock >= player.end;
+    const { error } = await player.edit("time.endless", target.checked);
+    shell.announce("endless", error?.message);
+    target.checked = player.time.endless;
+    if (goesOn && player.time.endless) player.play();
+  };
+
+  player.on("run", () => (shell.byId("endless").checked = player.time.endless));
+  player.on(
+    "frame",
+    paced(
+      50,
+      () => !player.moving,
+      () => showProgress(shell, player),
+    ),
+  );
+  player.on("frame", () => {
+    const label = player.playing ? "Pause" : "Play";
+    if (shell.byId("play").ariaLabel !== label) shell.byId("play").ariaLabel = label;
+  });
+  player.on("status", () => showNotices(shell, player.status));
+}
+
+/** Python may ask for a speed that the list lacks. */
+function showSpeed(list, speed) {
+  list.querySelector(".other")?.remove();
+  if (![...list.options].some(({ value }) => Number(value) === speed)) {
+    const text = `${Number(speed.toPrecision(3))}×`;
+    list.append(element("option", { value: speed, className: "other" }, text));
+  }
+  list.value = speed;
+}
+
+function showProgress(shell, { frames, frame, time, endless, clock, starved, status }) {
+  const [min, max] = endless ? [frames.list[0]?.t ?? 0, frames.last?.t ?? 0] : [0, time.T];
+  Object.assign(shell.byId("scrubber"), { min, max, value: clock });
+  setText(shell.byId("clock"), `t = ${fixed(frame?.t ?? 0, 2)}`);
+  const behind = !status.over && !endless && clock > (frames.last?.t ?? 0) + 0.5;
+  const slowed = starved > 0.3 ? "Playback is slowed: the solver cannot keep up." : "";
+  setText(
+    shell.byId("pace"),
+    behind && starved > 0.1 ? `Computing up to t = ${fixed(clock, 2)}…` : slowed,
+  );
+}
+
+function showNotices(shell, { failure, notices }) {
+  const stopped = failure && element("p", { className: "stopped" }, `The run stopped: ${failure}`);
+  const lines = [stopped, ...notices.map((text) => element("p", {}, text))].filter(Boolean);
+  const text = lines.map((line) => line.textContent).join("");
+  if (text !== shell.byId("notices").textContent) shell.byId("notices").replaceChildren(...lines);
+}

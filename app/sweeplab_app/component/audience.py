@@ -1,0 +1,47 @@
+"""The views of one simulator: a notebook may show it twice, and each plays a run of its own."""
+
+from collections.abc import Callable
+
+from sweeplab import Scenario
+from sweeplab_app.desk.desk import Answer, Desk
+from sweeplab_app.protocol.wire import Envelope
+
+MOST_VIEWS = 16
+# For the run, a study, an export and a ping. A view never has more, so only a flood is ignored.
+OPEN_REQUESTS_A_VIEW = 4
+
+
+class Audience:
+    """Keeps a desk for each view. One that is forgotten starts its run again when it next asks."""
+
+    def __init__(self, scenario: Callable[[], Scenario]) -> None:
+        self.public = False
+        """Whether this is one visitor of the page, who gets workers, and one desk in any name."""
+        self._scenario = scenario
+        self._desks: dict[str, Desk] = {}
+        self._open_requests = 0
+
+    def __len__(self) -> int:
+        return len(self._desks)
+
+    async def answer(self, envelope: Envelope) -> Answer | None:
+        desk = self._desk_of("" if self.public else envelope.view)
+        if self._open_requests >= OPEN_REQUESTS_A_VIEW * len(self._desks):
+            return None
+        self._open_requests += 1
+        try:
+            return await desk.answer(envelope.fields)
+        finally:
+            self._open_requests -= 1
+
+    def dismiss(self) -> None:
+        while self._desks:
+            self._desks.popitem()[1].close()
+
+    def _desk_of(self, view: str) -> Desk:
+        """The desk that was used last stands last."""
+        known = view in self._desks
+        self._desks[view] = self._desks.pop(view) if known else Desk(self._scenario, self.public)
+        if len(self._desks) > MOST_VIEWS:
+            self._desks.pop(next(iter(self._desks))).close()
+        return self._desks[view]

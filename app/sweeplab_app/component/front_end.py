@@ -1,0 +1,90 @@
+"""All that runs in the browser, packed so that it can travel inside the component.
+
+With no file to fetch, the component works under any prefix, in any process and with no network.
+"""
+
+import base64
+import gzip
+import hashlib
+import json
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+from bokeh.document import Document
+
+from sweeplab.figures import palette
+from sweeplab.files.scenarios import presets
+from sweeplab_app.lessons import lessons
+from sweeplab_app.plots.scene import scene_plot
+from sweeplab_app.plots.side import signals_plot, weights_plot
+from sweeplab_app.protocol.limits import limits
+from sweeplab_app.tabs import TABS
+
+BROWSER = Path(__file__).parents[1] / "browser"
+STYLE_SHEETS = ("theme", "layout", "controls", "stage", "study", "overlays")
+
+
+class FrontEnd(NamedTuple):
+    """`archive` is gzipped JSON, which browser/loader.js unpacks once for each `digest`."""
+
+    archive: bytes
+    digest: str
+
+
+@cache
+def front_end() -> FrontEnd:
+    settings = {
+        "palette": palette.NAMED,
+        "limits": vars(limits()),
+        "tabs": {
+            k: {"title": tab.title, "introduction": tab.introduction} for k, tab in TABS.items()
+        },
+    }
+    markup = templates().get_template("simulator.html")
+    contents = {
+        "modules": _modules(),
+        "html": markup.render(settings=settings, presets=presets(), lessons=lessons()),
+        "css": "".join(map(_style_sheet, STYLE_SHEETS)),
+        "settings": settings,
+        "plots": _plots(),
+    }
+    data = json.dumps(contents, ensure_ascii=False, separators=(",", ":")).encode()
+    return FrontEnd(gzip.compress(data, mtime=0), hashlib.sha256(data).hexdigest())
+
+
+@cache
+def templates() -> jinja2.Environment:
+    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(BROWSER), autoescape=True)
+    environment.globals["picture"] = _picture
+    return environment
+
+
+def _modules() -> dict[str, str]:
+    """By path. Those of the page around the component are not among them."""
+    files = {file.relative_to(BROWSER).as_posix(): file for file in sorted(BROWSER.rglob("*.js"))}
+    return {
+        name: file.read_text(encoding="utf-8")
+        for name, file in files.items()
+        if name != "loader.js" and not name.startswith("page/")
+    }
+
+
+def _style_sheet(name: str) -> str:
+    text = (BROWSER / "css" / f"{name}.css").read_text(encoding="utf-8")
+    return re.sub(r'url\("\.\./([^"]+)"\)', lambda found: f'url("{_picture(found[1])}")', text)
+
+
+def _picture(name: str) -> str:
+    """An SVG file as an address that holds it."""
+    return "data:image/svg+xml;base64," + base64.b64encode((BROWSER / name).read_bytes()).decode()
+
+
+def _plots() -> dict[str, Any]:
+    """Only the browser writes to the plots, so they are built once, as a document of their own."""
+    document = Document()
+    for plot in (scene_plot(), signals_plot(), weights_plot()):
+        document.add_root(plot)
+    return document.to_json(deferred=False)

@@ -1,0 +1,41 @@
+"""The page that `panel serve app` and `sweeplab serve` both give: one simulator, filling it."""
+
+from typing import Any
+
+import bokeh
+import panel as pn
+
+from sweeplab_app.component.front_end import templates
+from sweeplab_app.component.simulator import Simulator
+
+TITLE = "Sweeplab: delayed sweeping processes"
+PANEL_FILES = "static/extensions/panel/"
+# Panel's own page would also load the libraries of components that this one does not have.
+SCRIPTS = {
+    "static/js/bokeh.min.js": bokeh.__version__,
+    "static/js/bokeh-widgets.min.js": bokeh.__version__,
+    "static/js/bokeh-tables.min.js": bokeh.__version__,
+    f"{PANEL_FILES}panel.min.js": pn.__version__,
+    f"{PANEL_FILES}bundled/reactiveesm/es-module-shims@^1.10.0/dist/es-module-shims.min.js": (
+        pn.__version__
+    ),
+}
+
+
+def page_simulator() -> Simulator:
+    """A visitor's simulator. The present document is made ready to be its page."""
+    document = pn.state.curdoc
+    document.title = TITLE
+    document.template = templates().get_template("page/page.html")
+    document.template_variables.update(page_variables(document.session_context.request.path))
+    # Or a document that is built for a websocket would take Panel's style sheets from a CDN.
+    document.template_variables["dist_url"] = PANEL_FILES
+    document.config.reconnect_session = False  # a restarted server has forgotten the session
+    pn.config.browser_info = False
+    simulator = Simulator(owns_page=True, sizing_mode="stretch_width", margin=0)
+    simulator._audience.public = True
+    return simulator
+
+
+def page_variables(path: str) -> dict[str, Any]:
+    return {"scripts": SCRIPTS, "base": "../" if path.endswith("/") else "./"}

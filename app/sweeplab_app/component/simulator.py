@@ -1,0 +1,188 @@
+"""The simulator as a Panel component."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import panel as pn
+import param
+
+from sweeplab import InputError, Scenario, Trajectory, simulate
+from sweeplab.errors import refusal
+from sweeplab.parts import settings_of
+from sweeplab.scenario import checked_scenario
+from sweeplab.settings import Flag, Number, Setting
+from sweeplab_app.component.audience import Audience
+from sweeplab_app.component.front_end import front_end
+from sweeplab_app.component.sliders import (
+    SLIDERS,
+    is_same,
+    number_parameter,
+    shape_selector,
+    shape_types,
+    slider,
+    slider_values,
+    with_sliders,
+)
+from sweeplab_app.desk.desk import Change
+from sweeplab_app.internals import Component, keeping_references, watch_first
+from sweeplab_app.protocol import wire
+from sweeplab_app.protocol.replies import News, Reply
+from sweeplab_app.visit.description import differences
+from sweeplab_app.visit.playable import check_playable
+
+TIME = Number("Time t", "The time on screen. While it plays, this is where it last stood.")
+SPEED = Number("Speed", "Units of time a second.", above=0, at_most=100, slider=(0.1, 4))
+PLAYBACK: dict[str, Setting] = {"t": TIME, "playing": Flag(), "speed": SPEED}
+
+
+class Simulator(Component):
+    """Plays a planar `scenario`, in a notebook or in any Panel layout.
+
+    `epsilon`, `h`, `T`, `R`, `shape`, `amplitude`, `frequency`, `phase` and `spin` are views of
+    the scenario: setting one changes it, and each follows it. One is None where the scenario has
+    no such setting. A refused value raises `InputError`, and changes nothing.
+
+    >>> decay = pn.widgets.FloatSlider(start=0.1, end=10, value=2)
+    >>> pn.Column(decay, Simulator(epsilon=decay, controls=False))
+    """
+
+    scenario = param.Parameter(default=Scenario(), doc="All that decides the run.")
+    t = number_parameter(TIME, 0.0)
+    playing = param.Boolean(default=True, doc="Whether the run is playing.")
+    speed = number_parameter(SPEED, 1.0)
+    controls = param.Boolean(default=True, doc="False leaves the scene, its legend and playback.")
+    owns_page = param.Boolean(
+        default=False,
+        constant=True,
+        doc="Fill the window, keep the scenario in the address bar, and take the page's keys.",
+    )
+
+    epsilon = slider("epsilon")
+    h = slider("h")
+    T = slider("T")
+    R = slider("R")
+    shape = shape_selector()
+    amplitude = slider("amplitude")
+    frequency = slider("frequency")
+    phase = slider("phase")
+    spin = slider("spin")
+
+    def __init__(self, scenario: Any = None, **params: Any) -> None:
+        if scenario is not None:
+            params["scenario"] = scenario
+        if pn.config.sizing_mode is None and "width" not in params:
+            params.setdefault("sizing_mode", "stretch_width")
+        super().__init__(**params)
+        self._audience = Audience(lambda: self._accepted)
+        self._accepted = Scenario()
+        self._run: Trajectory | None = None
+        self.param.shape.objects = shape_types()
+        checked = ("scenario", "t", "speed", *SLIDERS)
+        self._show(self._checked({name: getattr(self, name) for name in checked if name in params}))
+        watch_first(self, self._on_assignment, checked)
+
+    @property
+    def run(self) -> Trajectory:
+        """The present scenario's run up to T, computed when it is first read."""
+        scenario = self._accepted
+        if self._run is None or self._run.scenario != scenario.replace(endless=False):
+            self._run = simulate(scenario)
+        return self._run
+
+    def _for_each_view(self) -> dict[str, Any]:
+        return front_end()._asdict()
+
+    def _from_browser(self, values: dict[str, Any]) -> dict[str, Any]:
+        """T may have shrunk while a browser's time was on its way."""
+        if "t" in values:
+            values["t"] = min(TIME.check("t", values["t"]), _last_time(self._accepted))
+        return values
+
+    def _deserted(self) -> None:
+        self._audience.dismiss()
+
+    async def _receive(self, message: object) -> None:
+        envelope = wire.opened(message)
+        if envelope is None or (answer := await self._audience.answer(envelope)) is None:
+            return
+        reply = {"view": envelope.view, "id": envelope.id, **answer.reply}
+        if answer.change is None:
+            self._send(wire.encoded(reply))
+        else:
+            # Under the document's lock, as the watchers of any widget are called.
+            pn.state.execute(partial(self._adopt, answer.change, reply), schedule=True)
+
+    def _adopt(self, change: Change, reply: Reply) -> None:
+        """Take on what a view has done to the scenario."""
+        self._send(wire.encoded(reply))
+        if self._accepted is change.before:
+            self._show(change.after, by=str(reply["view"]))
+            return
+        # Python has changed the scenario meanwhile. Both changes stand, if they go together.
+        try:
+            both = self._accepted.replace(**differences(change.before, change.after))
+            check_playable(both)
+        except InputError:
+            both = change.after
+        self._show(both)
+
+    def _on_assignment(self, *events: param.parameterized.Event) -> None:
+        assigned = {event.name: event.new for event in events}
+        try:
+            scenario = self._checked(assigned)
+        except Exception:
+            earlier = {event.name: event.old for event in events}
+            with param.discard_events(self), keeping_references(self, earlier):
+                self.param.update(earlier)
+            raise
+        if any(event.name == "t" and event.new == event.old for event in events):
+            self._tell(News(news="t", by=None))  # a view that plays has moved on since
+        self._show(scenario)
+
+    def _checked(self, assigned: Mapping[str, Any]) -> Scenario:
+        """The scenario that these values make. Raises `InputError` if any is refused."""
+        scenario = checked_scenario(assigned.get("scenario", self._accepted))
+        scenario = with_sliders(scenario, assigned)
+        if scenario == self._accepted:
+            scenario = self._accepted
+        else:
+            check_playable(scenario)
+        if "speed" in assigned:
+            SPEED.check("speed", assigned["speed"])
+        if "t" in assigned and not 0 <= TIME.check("t", assigned["t"]) <= _last_time(scenario):
+            raise refusal("t", assigned["t"], f"must lie between 0 and T = {scenario.T:g}")
+        return scenario
+
+    def _show(self, scenario: Scenario, by: str | None = None) -> None:
+        """Make every parameter, and every view but `by`, agree with a scenario."""
+        if scenario is not self._accepted:
+            self._accepted = scenario
+            if by is None or len(self._audience) > 1:
+                self._tell(News(news="scenario", by=by))
+        self._describe_parameters(scenario)
+        wanted = {
+            "scenario": scenario,
+            "t": min(float(self.t), _last_time(scenario)),
+            "speed": float(self.speed),
+            **slider_values(scenario),
+        }
+        stale = {k: v for k, v in wanted.items() if not is_same(getattr(self, k), v)}
+        with keeping_references(self, stale):
+            self.param.update(stale)
+
+    def _describe_parameters(self, scenario: Scenario) -> None:
+        """What `t` may be, and what `R` measures, depend on the scenario."""
+        if self.param.t.softbounds != (0, scenario.T):
+            self.param.t.softbounds = (0, scenario.T)
+            self.param.t.bounds = (0, None)
+        size = settings_of(type(scenario.shape)).get("R")
+        if size and self.param.R.label != size.label:
+            self.param.R.label, self.param.R.doc = size.label, size.help
+
+    def _tell(self, news: News) -> None:
+        self._send(wire.encoded(news))
+
+
+def _last_time(scenario: Scenario) -> float:
+    return float("inf") if scenario.endless else scenario.T

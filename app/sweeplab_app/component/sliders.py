@@ -1,0 +1,110 @@
+"""The parameters that are views of one setting of the scenario."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+import param
+
+from sweeplab import Disk, Exponential, Lissajous, Scenario
+from sweeplab.errors import refusal
+from sweeplab.parts import Part, defaults_of, settings_of
+from sweeplab.settings import SMALLEST, Number, PerAxis
+from sweeplab_app.internals import CheckedLater
+from sweeplab_app.visit.edits import changes_from
+
+# The type that declares each setting. `shape`, the set's type, is the one other slider.
+DECLARED_BY: dict[str, Any] = {
+    "epsilon": Exponential,
+    "h": Scenario,
+    "T": Scenario,
+    "R": Disk,
+    "amplitude": Lissajous,
+    "frequency": Lissajous,
+    "phase": Lissajous,
+    "spin": Lissajous,
+}
+SLIDERS = ("shape", *DECLARED_BY)
+FINEST_STEP = 0.01
+
+
+class NumberParameter(CheckedLater, param.Number):
+    __slots__ = ()
+
+
+class PairParameter(CheckedLater, param.NumericTuple):
+    __slots__ = ()
+
+
+class TypeParameter(CheckedLater, param.Selector):
+    __slots__ = ()
+
+
+def number_parameter(kind: Number, default: float) -> NumberParameter:
+    """The bounds are what is allowed, and the soft bounds are where a slider runs."""
+    least = None if kind.above == -float("inf") else kind.above + SMALLEST
+    return NumberParameter(
+        default=default,
+        bounds=(least, kind.at_most),
+        softbounds=kind.slider,
+        step=min(kind.slider[0], FINEST_STEP) if kind.logarithmic else FINEST_STEP,
+        label=kind.label,
+        doc=kind.help,
+    )
+
+
+def slider(name: str) -> Any:
+    """The parameter for a setting, with the default, bounds, label and help that it declares."""
+    kind, default = settings_of(DECLARED_BY[name])[name], defaults_of(DECLARED_BY[name])[name]
+    if isinstance(kind, PerAxis):
+        return PairParameter(default=default, label=kind.label, doc=kind.help, nested_refs=True)
+    assert isinstance(kind, Number)
+    return number_parameter(kind, default)
+
+
+def shape_selector() -> Any:
+    return TypeParameter(default=Disk.kind, objects=shape_types(), doc="The type of the set.")
+
+
+def shape_types() -> list[str]:
+    return list(Part.kinds["shape"])
+
+
+def slider_values(scenario: Scenario) -> dict[str, Any]:
+    """None stands where the scenario has no such setting."""
+    values = {"shape": scenario.shape.kind or None}
+    for name, cls in DECLARED_BY.items():
+        owner = scenario if cls is Scenario else getattr(scenario, cls.section)
+        values[name] = getattr(owner, name) if name in settings_of(type(owner)) else None
+    return values
+
+
+def with_sliders(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
+    """The scenario with these values, or the very same one if it has them already."""
+    present = slider_values(scenario)
+    changes: dict[str, Any] = {}
+    if "shape" in values and not is_same(values["shape"], present["shape"]):
+        changes["shape"] = changes_from(scenario, {"shape.type": values["shape"]})["shape"]
+    for name, cls in DECLARED_BY.items():
+        if name not in values or is_same(values[name], present[name]):
+            continue
+        if cls is Scenario:
+            changes[name] = values[name]
+        else:
+            part = changes.get(cls.section, getattr(scenario, cls.section))
+            changes[cls.section] = _with_setting(part, name, values[name])
+    return scenario.replace(**changes) if changes else scenario
+
+
+def _with_setting(part: Part, name: str, value: Any) -> Part:
+    settings = settings_of(type(part))
+    if name not in settings:
+        owner = f'of type "{part.kind}"' if part.kind else "from Python"
+        others = f", only {', '.join(settings)}" if settings else ""
+        raise refusal(part.key(name), value, f"a {part.section} {owner} has no {name}{others}")
+    return dataclasses.replace(part, **{name: value})
+
+
+def is_same(value: Any, present: Any) -> bool:
+    """Of one type too, so that a list or an array gives way to the stored form."""
+    return value is present or (type(value) is type(present) and value == present)

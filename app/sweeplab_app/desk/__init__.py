@@ -1,0 +1,1 @@
+"""Who answers each request, and in which thread or process."""

@@ -1,0 +1,123 @@
+"""Where a view's requests are worked on: never on the event loop.
+
+Most take a millisecond, in a thread. With workers, cells, whose solver holds the GIL, and visitors
+who have just been costly go to processes of low priority, where they cannot slow the class.
+"""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
+from weakref import WeakKeyDictionary
+
+from sweeplab import InputError, RunError, Scenario
+from sweeplab_app.desk import workers
+from sweeplab_app.desk.jobs import Jobs
+from sweeplab_app.desk.routes import AtOnce, routed
+from sweeplab_app.protocol.replies import Refused, Reply
+from sweeplab_app.protocol.requests import Request
+from sweeplab_app.visit.visit import NeedsProcess, Visit
+
+Handler: TypeAlias = Callable[[Visit, Any], Reply]
+
+QUICK_SECONDS, COSTLY_SECONDS, COSTLY_FOR = 0.02, 0.06, 30
+
+# Quick requests only fight over the GIL if they run side by side, so they take turns. The other
+# threads are for those that turn out to be costly. A Jupyter kernel has several event loops.
+_threads = ThreadPoolExecutor(32, "visit")
+_quick_turns: WeakKeyDictionary[asyncio.AbstractEventLoop, asyncio.Lock] = WeakKeyDictionary()
+
+
+class Change(NamedTuple):
+    before: Scenario
+    after: Scenario
+
+
+class Answer(NamedTuple):
+    """The reply, and what the request did to the scenario, if anything."""
+
+    reply: Reply
+    change: Change | None = None
+
+
+class Desk:
+    """One view's requests. `scenario` gives the one that Python holds at the time."""
+
+    def __init__(self, scenario: Callable[[], Scenario], with_workers: bool) -> None:
+        self._scenario, self._with_workers = scenario, with_workers
+        self._visit = Visit(scenario())
+        self._jobs = Jobs(scenario, with_workers)
+        self._turn = asyncio.Lock()
+        self._costly_until = 0.0
+
+    async def answer(self, fields: Mapping[str, Any]) -> Answer:
+        try:
+            route, request = routed(fields)
+            if isinstance(route, AtOnce):
+                return Answer(await route.handler(self._jobs, request))
+            async with self._turn:
+                before = self._visit.scenario = self._scenario()
+                reply = await self._work_on(route.handler, request)
+                after = self._visit.scenario
+            changed = "description" in reply and after != before
+            return Answer(reply, Change(before, after) if changed else None)
+        except Exception as error:
+            return Answer(self._refusal(error))
+
+    def close(self) -> None:
+        self._jobs.stop_all()
+
+    def _refusal(self, error: Exception) -> Refused:
+        if isinstance(error, InputError | RunError):
+            return {
+                "error": {
+                    "message": str(error),
+                    "key": getattr(error, "key", None),
+                    "position": getattr(error, "position", None),
+                    "unknown": getattr(error, "unknown", None),
+                }
+            }
+        logging.getLogger("sweeplab").error("A request failed", exc_info=error)
+        if self._with_workers:
+            return {"error": {"message": "The server could not do that. Its log has the details."}}
+        # Elsewhere the likely cause is the user's own function, and a notebook shows no log.
+        return {"error": {"message": f"Python raised {type(error).__name__}: {error}"}}
+
+    async def _work_on(self, handler: Handler, request: Request) -> Reply:
+        costly = time.monotonic() < self._costly_until
+        if not (costly and self._with_workers and workers.started()):
+            async with _quick_turns.setdefault(asyncio.get_running_loop(), asyncio.Lock()):
+                pending = asyncio.wrap_future(_threads.submit(self._in_thread, handler, request))
+                await asyncio.wait([pending], timeout=QUICK_SECONDS)
+            if (reply := await pending) is not None:
+                return reply
+        started = time.monotonic()
+        try:
+            self._visit, reply = await workers.do(
+                partial(_in_worker, self._visit, handler, request)
+            )
+        finally:
+            self._charge(time.monotonic() - started)
+        return reply
+
+    def _in_thread(self, handler: Handler, request: Request) -> Reply | None:
+        started = time.thread_time()
+        self._visit.may_step_cells = not self._with_workers
+        try:
+            return handler(self._visit, request)
+        except NeedsProcess:
+            return None
+        finally:
+            self._charge(time.thread_time() - started)
+
+    def _charge(self, seconds: float) -> None:
+        if seconds > COSTLY_SECONDS:
+            self._costly_until = time.monotonic() + COSTLY_FOR
+
+
+def _in_worker(visit: Visit, handler: Handler, request: Request) -> tuple[Visit, Reply]:
+    visit.may_step_cells = True
+    return visit, handler(visit, request)

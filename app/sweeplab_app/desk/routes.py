@@ -1,0 +1,65 @@
+"""The one table of requests: each one's name, the type of its reply, its own, and its handler."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from sweeplab.settings import Choice
+from sweeplab_app.desk.jobs import Jobs
+from sweeplab_app.protocol import replies, requests
+from sweeplab_app.visit.visit import Visit
+
+Asked = TypeVar("Asked", bound=requests.Request)
+Told = TypeVar("Told", bound=replies.Reply)
+
+
+class InTurn(Generic[Told]):
+    """About the run. These are worked on one at a time, and never on the event loop."""
+
+    def __init__(self, request: type[Asked], handler: Callable[[Visit, Asked], Told]) -> None:
+        self.request: type[requests.Request] = request
+        self.handler: Callable[[Visit, Any], Told] = handler
+
+
+class AtOnce(Generic[Told]):
+    """These only start work or ask after it, so they wait for no turn."""
+
+    def __init__(
+        self, request: type[Asked], handler: Callable[[Jobs, Asked], Awaitable[Told]]
+    ) -> None:
+        self.request: type[requests.Request] = request
+        self.handler: Callable[[Jobs, Any], Awaitable[Told]] = handler
+
+
+Route: TypeAlias = InTurn[Any] | AtOnce[Any]
+
+ROUTES: dict[str, Route] = {
+    "open": InTurn[replies.Run](requests.Link, Visit.open),
+    "link": InTurn[replies.Run](requests.Link, Visit.link),
+    "file": InTurn[replies.Uploaded](requests.Upload, Visit.upload),
+    "document": InTurn[replies.Run](requests.Restore, Visit.restore),
+    "restart": InTurn[replies.Run](requests.Ahead, Visit.restart),
+    "follow": InTurn[replies.Run](requests.Ahead, Visit.follow),
+    "edit": InTurn[replies.Run](requests.Edit, Visit.edit),
+    "plot": InTurn[replies.Run](requests.Plot, Visit.plot),
+    "frames": InTurn[replies.Frames](requests.Ahead, Visit.frames),
+    "around": InTurn[replies.Around](requests.Around, Visit.around),
+    "grab": InTurn[replies.Run](requests.Request, Visit.grab),
+    "drag": InTurn[replies.Frames](requests.Drag, Visit.drag),
+    "keep": InTurn[replies.Run](requests.Drag, Visit.keep),
+    "lesson": InTurn[replies.Lesson](requests.Lesson, Visit.lesson),
+    "save": InTurn[replies.File](requests.Request, Visit.save),
+    "snippet": InTurn[replies.Snippet](requests.Request, Visit.snippet),
+    "options": AtOnce[replies.Options](requests.Study, Jobs.options),
+    "study": AtOnce[replies.Progress](requests.Study, Jobs.study),
+    "table": AtOnce[replies.Progress](requests.Request, Jobs.table),
+    "export": AtOnce[replies.Progress](requests.Export, Jobs.export),
+    "poll": AtOnce[replies.Polled](requests.Lane, Jobs.poll),
+    "cancel": AtOnce[replies.Cancelled](requests.Lane, Jobs.cancel),
+    "ping": AtOnce[replies.Alive](requests.Request, Jobs.ping),
+}
+
+
+def routed(fields: Mapping[str, Any]) -> tuple[Route, requests.Request]:
+    """The checked request that a browser's fields make, and its route."""
+    route = ROUTES[Choice(options=tuple(ROUTES)).check("action", fields.get("action"))]
+    return route, route.request.read(fields)

@@ -1,0 +1,42 @@
+"""What a browser may do to its document: ask, and set the parameters of playback.
+
+Bokeh would let it change any model, and add any number more. So no event is passed on as it came:
+each that is allowed is written anew, from its one plain value.
+"""
+
+from typing import Any
+
+from bokeh.document import Document
+
+from sweeplab import InputError
+from sweeplab_app.component.simulator import PLAYBACK
+
+MOST_EVENTS = 8
+
+
+def permitted(patch: object, document: Document) -> dict[str, Any]:
+    match patch:
+        case {"events": list(events)}:
+            rewritten = (_rewritten(event, document.roots[0]) for event in events[:MOST_EVENTS])
+            return {"events": [event for event in rewritten if event]}
+    return {"events": []}
+
+
+def _rewritten(event: object, simulator: Any) -> dict[str, Any] | None:
+    match event:
+        case {"msg_data": {"name": "data_event", "values": {"entries": [_, ["data", str(text)]]}}}:
+            return _message("data_event", [["model", simulator.ref], ["data", text]])
+        case {"msg_data": {"name": "document_ready"}}:
+            return _message("document_ready", [])
+        case {"kind": "ModelChanged", "attr": str(name), "new": value} if name in PLAYBACK:
+            try:
+                new = PLAYBACK[name].check(name, value)
+            except InputError:
+                return None
+            return {"kind": "ModelChanged", "model": simulator.data.ref, "attr": name, "new": new}
+    return None
+
+
+def _message(name: str, entries: list[list[Any]]) -> dict[str, Any]:
+    event = {"type": "event", "name": name, "values": {"type": "map", "entries": entries}}
+    return {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}

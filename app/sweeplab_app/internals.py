@@ -1,0 +1,119 @@
+"""Every private name of Panel, Bokeh and param that the Python code uses, each with its reason.
+
+The browser's are in browser/internals.js. Run the tests before raising any of their versions.
+"""
+
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+from panel.io.server import WSHandler
+from panel.io.state import state
+from panel.models.esm import ESMEvent
+
+
+class Component(JSComponent):
+    """A `JSComponent` with hooks of our own in place of Panel's. The first four are abstract."""
+
+    # _esm is the module that Panel runs in the browser.
+    _esm = Path(__file__).parent / "browser" / "loader.js"
+    # _rename keeps a parameter in Python, by giving it no name in the browser.
+    _rename = dict.fromkeys(
+        ("scenario", "epsilon", "h", "T", "R", "shape", "amplitude", "frequency", "phase", "spin")
+    )
+
+    def _for_each_view(self) -> dict[str, Any]:
+        """What each view finds in ``model.esm_constants``."""
+        raise NotImplementedError
+
+    async def _receive(self, message: object) -> None:
+        """Called for each ``model.send_msg``, without the document's lock."""
+        raise NotImplementedError
+
+    def _from_browser(self, values: dict[str, Any]) -> dict[str, Any]:
+        """The values to set, where a browser has set these."""
+        raise NotImplementedError
+
+    def _deserted(self) -> None:
+        """Called when the last view has gone."""
+        raise NotImplementedError
+
+    def _send(self, message: object) -> None:
+        """To every view's ``msg:custom``."""
+        # _send_msg is the documented way to send without a parameter's debounce.
+        self._send_msg(message)
+        # Under comms="ipywidgets" a model moves to another document than the one that _views has
+        # for it, so _send_msg speaks to nobody. _models has the model of each display.
+        for root, (model, _) in list(self._models.items()):
+            if root in state._views and model.document not in (None, state._views[root][2]):
+                model.document.callbacks.send_event(ESMEvent(model=model, data=message))
+
+    @property
+    def _constants(self) -> dict[str, Any]:
+        # Reaches the browser like a parameter, but stays out of repr and clone.
+        return self._for_each_view()
+
+    async def _handle_msg(self, data: object) -> None:
+        # The documented hook for messages.
+        await self._receive(data)
+
+    def _process_property_change(self, values: dict[str, Any]) -> dict[str, Any]:
+        # The one place where a value is known to come from a browser.
+        return self._from_browser(super()._process_property_change(values))
+
+    def _cleanup(self, root: Any = None) -> None:
+        # The only sign that a view has gone, in a notebook as on a server.
+        super()._cleanup(root)
+        if not self._models:
+            self._deserted()
+
+
+def discard(component: Component, root: Any) -> None:
+    """Undo `get_root`, which leaves an entry in _views that only a session's end removes."""
+    component._cleanup(root)
+    del state._views[root.ref["id"]]
+
+
+class CheckedLater:
+    """Mixed into a parameter whose owner checks it, together with those set at the same time."""
+
+    def _validate(self, value: object) -> None:
+        # Param would refuse one value of an update halfway, after it had set the others.
+        pass
+
+
+def watch_first(owner: Any, watcher: Callable[..., None], names: Iterable[str]) -> None:
+    """Watch each assignment, before any reference to these parameters hears of it."""
+    # References have precedence −1, and the public `watch` allows none below 0.
+    owner.param._watch(watcher, list(names), onlychanged=False, precedence=-2)
+
+
+def keeping_references(owner: Any, names: Iterable[str]) -> AbstractContextManager[None]:
+    """Within this, setting a parameter does not cut it from the widget that it follows."""
+    # _syncing is how Panel itself sets what a browser has changed.
+    return param.parameterized._syncing(owner, list(names))
+
+
+class Socket(WSHandler):
+    """Panel's websocket, which also lets go of a session that was built after it had closed."""
+
+    async def _async_open(self, token: str) -> None:
+        # _async_open builds the session, some time after `open`. _clients has the connections
+        # that keep their sessions alive.
+        await super()._async_open(token)
+        if self.ws_connection is None and self.connection in self.application._clients:
+            WSHandler.on_close(self)
+
+
+def application_of(server: Any) -> Any:
+    """The Tornado application. Public patterns cannot displace the server's /app and /app/ws."""
+    return server._tornado
+
+
+def set_backlog(server: Any, connections: int) -> None:
+    """The server has no option for this. _http is its HTTP server, and _sockets its listeners."""
+    for listener in server._http._sockets.values():
+        listener.listen(connections)

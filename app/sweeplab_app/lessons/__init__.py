@@ -1,0 +1,88 @@
+"""Lessons: plain TOML files whose steps drive the page. docs/teaching.md has the format."""
+
+import re
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from sweeplab import InputError
+from sweeplab.errors import refusal
+from sweeplab.files.decoding import parse_toml
+from sweeplab.files.document import check_keys
+from sweeplab.settings import Choice, Text, Whole
+from sweeplab_app.tabs import TABS
+
+Lesson: TypeAlias = dict[str, Any]
+
+LAYERS = Choice(
+    options=(
+        "particle",
+        "average",
+        "arrow",
+        "classical",
+        "set",
+        "path",
+        "cells",
+        "contacts",
+        "bonds",
+        "earlier",
+    )
+)
+USUAL_LAYERS = LAYERS.options[:8]
+STEP_KEYS = ("text", "link", "layers", "tab", "options", "question", "choices", "answer")
+
+
+@cache
+def lessons() -> dict[str, Lesson]:
+    files = sorted(Path(__file__).parent.glob("*.toml"))
+    return {
+        file.stem.split("-", 1)[1]: checked_lesson(parse_toml(file.read_bytes())) for file in files
+    }
+
+
+def checked_lesson(document: Mapping[str, Any]) -> Lesson:
+    check_keys("", document, ("title", "step"))
+    steps = document.get("step")
+    if not (isinstance(steps, list) and steps and all(isinstance(step, dict) for step in steps)):
+        raise refusal("step", steps, "must be one or more sections, each written [[step]]")
+    if "question" in steps[-1]:
+        raise InputError(
+            "the last step has a question, so a step must follow that checks it", "step"
+        )
+    checked = [_step(f"step[{number}]", step) for number, step in enumerate(steps, 1)]
+    return {"title": Text().check("title", document.get("title")), "steps": checked}
+
+
+def _step(key: str, step: Mapping[str, Any]) -> dict[str, Any]:
+    def prose(name: str, value: Any) -> str:
+        one_line = " ".join(value.split()) if isinstance(value, str) else value
+        return Text(longest=4000).check(f"{key}.{name}", one_line)
+
+    def listed(name: str, default: Any = None) -> list[Any]:
+        if not isinstance(value := step.get(name, default), list | tuple):
+            raise refusal(f"{key}.{name}", value, "must be a list")
+        return list(value)
+
+    check_keys(key, step, STEP_KEYS)
+    options = step.get("options", {})
+    if not isinstance(options, dict):
+        raise refusal(f"{key}.options", options, "must be a table of the tab's options")
+    checked: dict[str, Any] = {
+        "text": prose("text", step.get("text")),
+        "link": re.sub(r"^https?://[^?]*", "", prose("link", step.get("link", ""))),
+        "layers": [LAYERS.check(f"{key}.layers", name) for name in listed("layers", USUAL_LAYERS)],
+        "tab": Choice(options=("simulation", *TABS)).check(
+            f"{key}.tab", step.get("tab", "simulation")
+        ),
+        "options": {name: v if isinstance(v, bool) else str(v) for name, v in options.items()},
+    }
+    if step.keys() & {"question", "choices", "answer"}:
+        choices = [prose("choices", choice) for choice in listed("choices")]
+        answer = Whole(at_least=1, at_most=len(choices)).check(f"{key}.answer", step.get("answer"))
+        checked |= {
+            "question": prose("question", step.get("question")),
+            "choices": choices,
+            "answer": answer,
+        }
+    return checked

@@ -1,0 +1,93 @@
+"""The scene: the moving set, the particle, its average and the classical process."""
+
+from typing import Any
+
+from bokeh.models import (
+    Circle,
+    Line,
+    LinearColorMapper,
+    MultiLine,
+    PanTool,
+    Patch,
+    Plot,
+    Scatter,
+    Segment,
+    WheelZoomTool,
+)
+from bokeh.palettes import interp_palette
+
+from sweeplab.figures.palette import (
+    AVERAGE,
+    CLASSICAL,
+    CONTACT,
+    MUTED,
+    PAPER,
+    PARTICLE,
+    PRESSURES,
+    SET,
+    VIOLET,
+)
+from sweeplab_app.plots.blocks import add_layer, blank_plot
+
+SHADES = interp_palette(PRESSURES, 32)
+
+
+def _line(colour: str, width: float, dash: Any = (), alpha: float = 1) -> Line:
+    return Line(
+        line_color=colour,
+        line_width=width,
+        line_dash=list(dash),
+        line_alpha=alpha,
+        line_join="bevel",
+    )
+
+
+def _marker(colour: str, marker: Any, size: float) -> Scatter:
+    return Scatter(marker=marker, size=size, fill_color=colour, line_color=PAPER, line_width=1.5)
+
+
+def _add_crowd(plot: Plot) -> None:
+    shades = LinearColorMapper(palette=SHADES, low=0, high=1)
+    disks = Circle(
+        radius="radius", fill_color={"field": "shade", "transform": shades}, line_color=SET
+    )
+    add_layer(plot, "cells", disks, "x y radius shade")
+    add_layer(plot, "cell_arrows", Segment(line_color=PARTICLE, line_alpha=0.55), "x0 y0 x1 y1")
+    contacts = Segment(line_color=CONTACT, line_width="width", line_cap="round")
+    add_layer(plot, "contacts", contacts, "x0 y0 x1 y1 width")
+    heads = Scatter(marker="triangle", angle="angle", size=8, fill_color=PARTICLE, line_color=None)
+    add_layer(plot, "cell_heads", heads, "x y angle")
+    add_layer(
+        plot,
+        "cell_averages",
+        Scatter(marker="diamond", size=9, fill_color=AVERAGE, line_color=None),
+    )
+
+
+def scene_plot() -> Plot:
+    plot = blank_plot("scene", ticks=8)
+    zoom = WheelZoomTool(zoom_on_axis=False)
+    plot.add_tools(PanTool(), zoom)
+    plot.toolbar.active_scroll = zoom
+    add_layer(plot, "centre_path", _line(MUTED, 1, alpha=0.4))
+    add_layer(plot, "earlier_sets", MultiLine(line_color=SET, line_alpha="alpha"), "xs ys alpha")
+    add_layer(
+        plot, "outline", Patch(fill_color=SET, fill_alpha=0.13, line_color=SET, line_width=2.5)
+    )
+    _add_crowd(plot)
+    add_layer(plot, "pinned", _line(MUTED, 5, alpha=0.35))
+    add_layer(plot, "past", _line(PARTICLE, 1.5, alpha=0.3))
+    bonds = Segment(line_color=VIOLET, line_alpha="alpha", line_width=2)
+    add_layer(plot, "bonds", bonds, "x0 y0 x1 y1 alpha")
+    add_layer(plot, "classical_trail", _line(CLASSICAL, 2, (3, 4)))
+    add_layer(plot, "average_trail", _line(AVERAGE, 2.5, (10, 5)))
+    add_layer(plot, "trail", _line(PARTICLE, 2.5))
+    add_layer(plot, "classical_steps", _marker(CLASSICAL, "square", 8))
+    add_layer(plot, "average_steps", _marker(AVERAGE, "diamond", 12))
+    add_layer(plot, "steps", _marker(PARTICLE, "circle", 9))
+    add_layer(plot, "arrow", _line(PARTICLE, 4))
+    add_layer(plot, "classical", _marker(CLASSICAL, "square", 13))
+    add_layer(plot, "average", _marker(AVERAGE, "diamond", 23))
+    add_layer(plot, "arrowhead", Patch(fill_color=PARTICLE, line_color=PAPER, line_width=1))
+    add_layer(plot, "position", _marker(PARTICLE, "circle", 17))
+    return plot

@@ -1,0 +1,1 @@
+"""What a browser may ask, what it is told, and how both travel."""

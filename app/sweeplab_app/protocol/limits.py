@@ -1,0 +1,121 @@
+"""What one visitor may ask of the server. The library itself is not bound by these."""
+
+import dataclasses
+import os
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Any
+
+from sweeplab import InputError, Scenario
+from sweeplab.files.document import Document, from_document
+from sweeplab.formula import parsed_or_refused
+from sweeplab.formula.machine import ROW
+from sweeplab.memory.base import past_steps
+from sweeplab.memory.history import window_for
+from sweeplab.parts import Part, settings_of
+from sweeplab.scenario import too_many_steps
+from sweeplab.settings import Expression, Whole
+
+# The axes of the past and the force, and every formula of a shape, a kernel or a motion.
+FORMULA_KEYS = {"x", "y"} | {
+    name
+    for kinds in Part.kinds.values()
+    for cls in kinds.values()
+    for name, setting in settings_of(cls).items()
+    if isinstance(setting, Expression)
+}
+
+
+@dataclasses.dataclass(frozen=True)
+class Limits:
+    """The host can change each one in the environment: `steps` by ``SWEEPLAB_MAX_STEPS``."""
+
+    steps: int = 1_000_000
+    history_steps: int = 262_144
+    cells: int = 1_000
+    request_seconds: int = 20
+    past_operations: int = 100_000_000
+    formula_length: int = 1_000
+    formula_nesting: int = 24
+    parameters: int = 32
+    vertices: int = 500
+    samples: int = 10_000
+    upload_bytes: int = 600_000
+    link_length: int = 4_000
+    sweep_points: int = 10_000
+    export_rows: int = 120_000
+    export_frames: int = 200
+    studies: int = 64
+    study_seconds: int = 90
+    visitors: int = 400
+    visitors_an_address: int = 250
+
+    @classmethod
+    def from_environment(cls, environment: Mapping[str, str]) -> "Limits":
+        names = {
+            field.name: f"SWEEPLAB_MAX_{field.name.upper()}" for field in dataclasses.fields(cls)
+        }
+        rule = Whole(at_least=1)
+        return cls(
+            **{k: rule.check(v, environment[v]) for k, v in names.items() if v in environment}
+        )
+
+    def require(self, limit: str, amount: float, key: str, unit: str) -> None:
+        if amount > (most := getattr(self, limit)):
+            raise InputError(f"{key} has {amount:,.0f} {unit}; this page allows {most:,}", key)
+
+
+@cache
+def limits() -> Limits:
+    return Limits.from_environment(os.environ)
+
+
+def admit(document: Document) -> Scenario:
+    """The scenario of a visitor's document. Sizes are checked before anything costly is done."""
+    check_sizes(document, document)
+    return admitted(from_document(document))
+
+
+def check_sizes(document: Document, sections: Iterable[str]) -> None:
+    for section in sections:
+        if isinstance(table := document.get(section), dict):
+            if section == "parameters":
+                limits().require("parameters", len(table), section, "names")
+            for name, value in table.items():
+                _check_size(f"{section}.{name}"[:60], name, value)
+
+
+def admitted(scenario: Scenario) -> Scenario:
+    if scenario.steps > limits().steps:
+        raise too_many_steps(scenario, limits().steps, "this page")
+    count = scenario.cells.count if scenario.cells else 1
+    limits().require("cells", count, "cells.count", "cells")
+    if (past := scenario.past_path).constant is None:
+        operations = sum(len(formula.program) // ROW for formula in past.formulas)
+        operations *= past_steps(scenario.kernel, scenario.h, [])
+        limits().require(
+            "past_operations", operations, "past", "operations to do with this kernel and h"
+        )
+    if scenario.kernel.modes(scenario.h) is None:
+        window = window_for(
+            scenario.kernel, scenario.h, None if scenario.endless else scenario.steps
+        )
+        copies = 4 if scenario.endless else 1  # an endless run keeps checkpoints
+        unit = "steps of history to keep at this h"
+        limits().require("history_steps", window * copies * count, "kernel.rho", unit)
+    return scenario
+
+
+def check_formula(key: str, text: str) -> None:
+    limits().require("formula_length", len(text), key, "characters")
+    depth = parsed_or_refused(key, text, ()).depth
+    limits().require("formula_nesting", depth, key, "levels of nesting")
+
+
+def _check_size(key: str, name: str, value: Any) -> None:
+    if isinstance(value, str) and name in FORMULA_KEYS:
+        check_formula(key, value)
+    elif isinstance(value, list):
+        limits().require(
+            "vertices" if name == "vertices" else "samples", len(value), key, "entries"
+        )

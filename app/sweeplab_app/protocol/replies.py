@@ -1,0 +1,133 @@
+"""What a browser is told. Bytes are rows of single-precision numbers, unless they are a file."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, NotRequired, TypeAlias, TypedDict
+
+Reply: TypeAlias = Mapping[str, object]
+Control: TypeAlias = dict[str, Any]
+
+
+class Problem(TypedDict):
+    """`position` is in a formula, and `unknown` a name that a parameter could supply."""
+
+    message: str
+    key: NotRequired[str | None]
+    position: NotRequired[int | None]
+    unknown: NotRequired[str | None]
+
+
+class Refused(TypedDict):
+    """Any request may get this in place of its own reply."""
+
+    error: Problem
+
+
+class Steps(TypedDict):
+    """`clock` has each frame's step and time, in double precision. `values` has its `columns`."""
+
+    columns: list[str]
+    clock: bytes
+    values: bytes
+    crowd: NotRequired[bytes]
+
+
+class Stretch(Steps):
+    """Steps that take the place of all that the browser has from step `first` on."""
+
+    first: int
+    over: bool
+    failure: str
+    notices: list[str]
+
+
+class Description(TypedDict, total=False):
+    """All that the browser must know about a scenario, apart from its steps.
+
+    What is left out is as it was, and so are the sections that `form` leaves out.
+    """
+
+    document: dict[str, Any]
+    in_python: list[str]
+    query: str | None
+    preset: str
+    form: dict[str, dict[str, Any]]
+    steps: int
+    stride: int
+    forced: bool
+    bounds: list[float]
+    radii: list[float] | None
+    outline: bytes
+    path: bytes
+    moments: list[str]
+    weights: bytes
+    past: bytes
+
+
+class Frames(TypedDict):
+    frames: Stretch
+
+
+class Around(TypedDict):
+    around: Steps
+
+
+class Run(Frames):
+    """`pose` is where a drag starts. `page` has the keys of a link or file that are the page's."""
+
+    description: Description
+    pose: NotRequired[dict[str, float]]
+    page: NotRequired[dict[str, Any]]
+    notices: NotRequired[Sequence[str]]
+
+
+class Lesson(TypedDict):
+    lesson: dict[str, Any]
+
+
+class File(TypedDict):
+    """`failure` says why an exported run ends early."""
+
+    file: bytes
+    failure: NotRequired[str]
+
+
+class Snippet(TypedDict):
+    snippet: str
+
+
+class Options(TypedDict):
+    controls: list[Control]
+
+
+class Progress(TypedDict):
+    progress: float
+
+
+class Cancelled(TypedDict):
+    cancelled: bool
+
+
+class Report(TypedDict):
+    """A study's result. Each chart has a title, and a Bokeh document as its item."""
+
+    findings: Sequence[str]
+    caveats: Sequence[str]
+    charts: list[dict[str, str]]
+    rows: int
+    click: dict[str, Any] | None
+    offer: dict[str, str] | None
+
+
+class Alive(TypedDict):
+    pass
+
+
+Uploaded: TypeAlias = Run | Lesson
+Polled: TypeAlias = Progress | Cancelled | Report | File
+
+
+class News(TypedDict):
+    """Sent unasked, to each view but the one that made the change: this parameter was set."""
+
+    news: Literal["scenario", "t"]
+    by: str | None

@@ -1,0 +1,122 @@
+"""What a browser may ask. `desk.routes` gives each request its name, its reply and its handler."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from sweeplab.errors import refusal
+from sweeplab.files.runs import RUN_FORMATS
+from sweeplab.parts import defaults_of, setting, settings_of
+from sweeplab.settings import Choice, Number, Setting, Text, Whole
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table(Setting):
+    most_keys: int = 64
+
+    def check(self, key: str, value: Any) -> dict[str, Any]:
+        if not isinstance(value, dict) or len(value) > self.most_keys:
+            raise refusal(key, value, f"must be a table of at most {self.most_keys} keys")
+        return value
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlainTable(Table):
+    """Numbers and text by name. It may be left out."""
+
+    def check(self, key: str, value: Any) -> dict[str, Any]:
+        table = super().check(key, {} if value is None else value)
+        if not all(isinstance(entry, str | float | int) for entry in table.values()):
+            raise refusal(key, value, "must hold only numbers and text")
+        return table
+
+
+# Each handler holds its text to the host's limit for it.
+LONG_TEXT = Text(longest=10**9)
+STEP = Whole(at_most=2**52)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """A request with nothing to say but its name."""
+
+    @classmethod
+    def read(cls, fields: Mapping[str, Any]) -> Self:
+        """Raises `InputError` where a field is missing or not allowed."""
+        given = {**defaults_of(cls), **fields}
+        return cls(**{k: kind.check(k, given.get(k)) for k, kind in settings_of(cls).items()})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Around(Request):
+    n: int = setting(STEP)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ahead(Request):
+    """Wants frames up to time `until`. An endless run changes from `n`, the step on screen."""
+
+    until: float = setting(Number())
+    n: int = setting(STEP, 0)
+
+    def later_by(self, t: float) -> Self:
+        return dataclasses.replace(self, until=self.until + t)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Edit(Ahead):
+    values: Mapping[str, Any] = setting(Table(most_keys=8))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plot(Ahead):
+    formula: str = setting(LONG_TEXT)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Link(Ahead):
+    query: str = setting(LONG_TEXT)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Upload(Ahead):
+    """`data` is a scenario or a lesson, in base64."""
+
+    data: str = setting(LONG_TEXT)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Restore(Ahead):
+    document: dict[str, Any] = setting(Table())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Drag(Ahead):
+    """`samples` has the columns t, x, y and angle."""
+
+    samples: Mapping[str, Any] = setting(Table())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lesson(Request):
+    name: str = setting(Text())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study(Request):
+    tab: str = setting(Text())
+    chosen: Mapping[str, Any] = setting(PlainTable())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Export(Request):
+    """A still figure shows the run up to time `t`."""
+
+    format: str = setting(Choice(options=RUN_FORMATS))
+    t: float = setting(Number())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lane(Request):
+    lane: str = setting(Choice(options=("study", "export")))

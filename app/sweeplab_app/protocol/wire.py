@@ -1,0 +1,38 @@
+"""A request travels as JSON text, and a reply as JSON text with one buffer."""
+
+import json
+from typing import Any, NamedTuple
+
+from sweeplab_app.protocol.replies import Reply
+
+
+class Envelope(NamedTuple):
+    """Every view of a simulator hears every reply, so a reply repeats the `view` and the `id`."""
+
+    view: str
+    id: int
+    fields: dict[str, Any]
+
+
+def opened(text: object) -> Envelope | None:
+    """None for what cannot be answered, since it does not say who asks."""
+    try:
+        fields: Any = json.loads(text) if isinstance(text, str) else {}
+    except (ValueError, RecursionError):
+        return None
+    match fields:
+        case {"view": str(view), "id": int(number)} if len(view) <= 40:
+            return Envelope(view, number, fields)
+    return None
+
+
+def encoded(reply: Reply) -> list[str | bytes]:
+    """Bokeh's own encoder is far slower, and sends two websocket frames for each buffer."""
+    binary = bytearray()
+
+    def refer(part: bytes) -> dict[str, list[int]]:
+        binary.extend(part)
+        return {"$bytes": [len(binary) - len(part), len(binary)]}
+
+    text = json.dumps(reply, default=refer)
+    return [text, bytes(binary)] if binary else [text]

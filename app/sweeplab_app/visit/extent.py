@@ -1,0 +1,55 @@
+"""Where a set is: its outline, and the part of the plane that it sweeps."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sweeplab.motions import Motion
+from sweeplab.numeric import Array, lengths
+from sweeplab.paths import NotFinite
+from sweeplab.shapes import Everywhere, Shape
+from sweeplab.shapes.base import circle
+
+PATH_POINTS = 900
+# A set from Python that reaches this far is taken to be unbounded, and is drawn only so far.
+UNBOUNDED, DRAWN_REACH = 1e5, 1e3
+
+
+class Outline(NamedTuple):
+    """The points to draw, and those to keep in view. They differ only for an unbounded set."""
+
+    drawn: Array
+    core: Array
+
+
+class Sweep(NamedTuple):
+    """The path of the centre, and two corners of a box that holds the set all along it."""
+
+    path: Array
+    box: Array
+
+
+def outline_of(shape: Shape) -> Outline:
+    if isinstance(shape, Everywhere):
+        return Outline(np.empty((0, 2)), circle())
+    outline = shape.outline()
+    if shape.kind or np.abs(outline).max() < UNBOUNDED:
+        return Outline(outline, outline)
+    return Outline(shape.project(DRAWN_REACH * circle()), shape.project([0, 0]) + circle())
+
+
+def swept(core: Array, motion: Motion, duration: float) -> Sweep:
+    t = np.linspace(0, duration, PATH_POINTS)
+    while True:
+        try:
+            poses = motion.poses(t)
+            break
+        except NotFinite as error:
+            t = t[t < error.time]
+    if poses.angle.any():
+        corners = lengths(core).max() * np.array([[-1, -1], [1, 1]])
+    else:
+        corners = np.array([core.min(axis=0), core.max(axis=0)])
+    reach = (poses.centre[:, None] + poses.scale[:, None, None] * corners).reshape(-1, 2)
+    reach = reach if len(reach) else corners
+    return Sweep(poses.centre, np.array([reach.min(axis=0), reach.max(axis=0)]))

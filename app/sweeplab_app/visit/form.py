@@ -1,0 +1,129 @@
+"""The controls that apply to a scenario, as data for the browser to lay out."""
+
+import json
+from collections.abc import Collection
+from typing import Any
+
+from sweeplab import Cells, Scenario
+from sweeplab.files.document import DEFAULT_KINDS, Document, kind_of
+from sweeplab.parts import Part, settings_of
+from sweeplab.settings import Choice, Expression, Flag, Number, PerAxis, Setting, Whole
+from sweeplab_app.protocol.replies import Control
+
+TITLES = {
+    "kernel": "Memory",
+    "time": "Time",
+    "shape": "Set",
+    "cells": "Cells",
+    "motion": "Motion",
+    "past": "Past",
+    "force": "Force",
+    "parameters": "Parameters",
+}
+PATHS = {
+    "past": ("Before t = 0: a number, or a formula in t.", (-5, 5)),
+    "force": ("A push: a number, or a formula in t.", (-3, 3)),
+}
+IN_PYTHON = {"note": "This is defined in Python, and can only be changed there.", "controls": []}
+LONGEST_SHOWN_LIST = 60
+
+
+def form_for(
+    document: Document, in_python: Collection[str], wanted: Collection[str]
+) -> dict[str, dict[str, Any]]:
+    """The `wanted` sections, in the page's order. Those `in_python` have a note and no controls."""
+    form = {}
+    for section in (section for section in TITLES if section in wanted):
+        content = IN_PYTHON if section in in_python else _content(section, document)
+        form[section] = {"title": TITLES[section], **content}
+    return form
+
+
+def _content(section: str, document: Document) -> dict[str, Any]:
+    table = document.get(section, {})
+    if section in DEFAULT_KINDS:
+        return _part(section, table)
+    if section in PATHS:
+        unused = section == "past" and document.get("cells", {}).get("count", 1) > 1
+        return {**_path(section, table), "hidden": unused}
+    return {"time": _time, "cells": _cells, "parameters": _parameters}[section](table)
+
+
+def control(key: str, setting: Setting, value: Any) -> Control:
+    described = {"key": key, "label": setting.label, "help": setting.help, "value": value}
+    match setting:
+        case Choice():
+            return {
+                **described,
+                "kind": "choice",
+                "options": list(setting.options),
+                "titles": setting.titles,
+            }
+        case Flag():
+            return {**described, "kind": "switch"}
+        case PerAxis():
+            axes = [
+                control(f"{key}.{axis}", setting.each, number)
+                | {"label": f"{setting.label} {axis}"}
+                for axis, number in zip("xy", value, strict=True)
+            ]
+            return {**described, "kind": "axes", "axes": axes}
+        case Number() | Whole():
+            scale = {"logarithmic": setting.logarithmic, "whole": isinstance(setting, Whole)}
+            return {**described, "kind": "slider", "range": setting.slider, **scale}
+        case Expression() if setting.slider and not isinstance(value, str):
+            return {**described, "kind": "slider", "range": setting.slider, "formula": True}
+    if isinstance(value, list) and len(value) > LONGEST_SHOWN_LIST:
+        summary = f"{len(value):,} values; save the scenario to edit them"
+        return {**described, "kind": "summary", "value": summary}
+    return {
+        **described,
+        "kind": "text",
+        "value": json.dumps(value) if isinstance(value, list) else value,
+    }
+
+
+def _controls(section: str, cls: type[Part], table: Document) -> list[Control]:
+    return [control(f"{section}.{k}", kind, table[k]) for k, kind in settings_of(cls).items()]
+
+
+def _part(section: str, table: Document) -> dict[str, Any]:
+    kinds = Choice(section.capitalize(), options=tuple(Part.kinds[section]))
+    return {
+        "selector": control(f"{section}.type", kinds, table["type"]),
+        "controls": _controls(section, kind_of(section, table), table),
+    }
+
+
+def _path(section: str, table: Document) -> dict[str, Any]:
+    title, (explanation, slider) = TITLES[section], PATHS[section]
+    controls = [
+        control(
+            f"{section}.{axis}", Expression(f"{title} {axis}", text, slider=slider), table[axis]
+        )
+        for axis, text in (("x", ""), ("y", explanation))
+    ]
+    folded = section == "force" and not any(table.values())
+    return {"controls": controls, "folded": folded}
+
+
+def _time(table: Document) -> dict[str, Any]:
+    timing = settings_of(Scenario)
+    scheme, h, duration = (control(f"time.{k}", timing[k], table[k]) for k in ("scheme", "h", "T"))
+    return {"selector": scheme, "controls": [h, duration]}
+
+
+def _cells(table: Document) -> dict[str, Any]:
+    switch = control("cells", Flag("Many cells"), bool(table))
+    controls = _controls("cells", Cells, table) if table else []
+    return {"selector": switch, "controls": controls}
+
+
+def _parameters(values: dict[str, float]) -> dict[str, Any]:
+    controls = [
+        control(f"parameters.{name}", Number(name), value) | {"removable": True, "elastic": True}
+        for name, value in values.items()
+    ]
+    adder = {"key": "parameters", "kind": "adder", "label": "New parameter"}
+    adder["help"] = "A name for any formula to use. It gets a slider."
+    return {"controls": [*controls, adder], "folded": not values}

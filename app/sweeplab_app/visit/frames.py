@@ -1,0 +1,102 @@
+"""Steps of a run, packed for the browser."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sweeplab import Scenario, Trajectory
+from sweeplab.formula import Formula
+from sweeplab.numeric import Array
+from sweeplab.trajectory import SIGNALS
+from sweeplab_app.protocol.replies import Steps
+
+FRAMES_A_TIME_UNIT, CROWD_FRAMES_A_TIME_UNIT = 200, 50
+FEWEST_FRAMES, MOST_FRAMES = 2_000, 12_000
+MOST_CELL_FRAMES = 1_000_000
+
+
+def stride_for(scenario: Scenario) -> int:
+    """Every how many steps a frame is sent. No screen could show the steps between."""
+    if scenario.cells:
+        fine = int(1 / (CROWD_FRAMES_A_TIME_UNIT * scenario.h))
+        return max(
+            fine,
+            math.ceil(scenario.steps / min(MOST_FRAMES, MOST_CELL_FRAMES / scenario.cells.count)),
+            1,
+        )
+    fine = min(int(1 / (FRAMES_A_TIME_UNIT * scenario.h)), scenario.steps // FEWEST_FRAMES)
+    return max(fine, math.ceil(scenario.steps / MOST_FRAMES), 1)
+
+
+def signals_of(scenario: Scenario) -> tuple[str, ...]:
+    return SIGNALS[1:] if scenario.cells else SIGNALS
+
+
+def packed(rows: Array) -> bytes:
+    return rows.clip(-1e38, 1e38).astype("<f4").tobytes()
+
+
+def frames_of(chunk: Trajectory, kept: NDArray[np.bool_], plotted: Formula | None) -> Steps:
+    """The `kept` rows, with a formula of the table's columns as one more column.
+
+    Single precision is plenty for drawing, but not for counting steps in an endless run.
+    """
+    summary = _as_one_particle(chunk) if chunk.scenario.cells else chunk
+    table = {name: column[kept] for name, column in summary.table().items()}
+    if chunk.scenario.cells:
+        table["lag"] = chunk.lag[kept].max(axis=1)
+    if plotted:
+        table["formula"] = plotted(*table.values())
+    t = table.pop("t")
+    centre, angle, scale = chunk.scenario.motion.poses(t)
+    table |= {
+        "centre_x": centre[:, 0],
+        "centre_y": centre[:, 1],
+        "angle": angle % math.tau,
+        "scale": scale,
+    }
+    steps: Steps = {
+        "columns": list(table),
+        "clock": np.column_stack([chunk.first + np.flatnonzero(kept), t]).astype("<f8").tobytes(),
+        "values": packed(np.column_stack([*table.values()])),
+    }
+    if chunk.scenario.cells:
+        steps["crowd"] = _crowd(chunk, kept)
+    return steps
+
+
+def merged(pieces: list[Steps]) -> Steps:
+    steps: Steps = {
+        "columns": pieces[0]["columns"],
+        "clock": b"".join(piece["clock"] for piece in pieces),
+        "values": b"".join(piece["values"] for piece in pieces),
+    }
+    if "crowd" in pieces[0]:
+        steps["crowd"] = b"".join(piece["crowd"] for piece in pieces)
+    return steps
+
+
+def _as_one_particle(chunk: Trajectory) -> Trajectory:
+    """The crowd's centroid, for the readouts and the plot of signals."""
+    position, average = chunk.position.mean(axis=1), chunk.average.mean(axis=1)
+    signals = {**chunk.signals, "classical": np.full_like(position, np.nan)}
+    return Trajectory(
+        chunk.scenario.replace(cells=None), chunk.first, chunk.t, position, average, signals=signals
+    )
+
+
+def _crowd(chunk: Trajectory, kept: NDArray[np.bool_]) -> bytes:
+    """For each frame: the number of contacts, five columns of cells, and three of contacts."""
+    parts: list[Any] = [[]]
+    for row in np.flatnonzero(kept):
+        contacts = chunk.contacts[row]
+        parts += [
+            [len(contacts)],
+            *chunk.position[row].T,
+            *chunk.average[row].T,
+            chunk.pressure[row],
+        ]
+        parts += [contacts["first"], contacts["second"], contacts["force"]]
+    return packed(np.concatenate(parts))

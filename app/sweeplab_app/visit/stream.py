@@ -1,0 +1,120 @@
+"""A run, cut into frames as the player asks for them."""
+
+import copy
+import time
+from collections import deque
+
+import numpy as np
+
+from sweeplab import InputError, Scenario, Stepper, Trajectory
+from sweeplab.formula import Formula
+from sweeplab.notices import about_unconverged
+from sweeplab.scenario import whole_steps
+from sweeplab.stepper import advance_or_stop
+from sweeplab_app.protocol.replies import Steps, Stretch
+from sweeplab_app.visit.frames import MOST_FRAMES, frames_of, merged, signals_of, stride_for
+
+SECONDS_A_REPLY, SECONDS_A_REWIND = 0.08, 3
+STEPS_AROUND = 60
+
+
+class Stream:
+    """`plotted` is a formula of the table's columns, sent as one more column."""
+
+    def __init__(self, scenario: Scenario, plotted: Formula | None) -> None:
+        self.plotted = plotted
+        self._stepper = Stepper(scenario, signals_of(scenario))
+        self._checkpoints: deque[Stepper] = deque(maxlen=_checkpoints_for(scenario))
+        self._unconverged: list[int] = []
+        self._failure = ""
+
+    @property
+    def scenario(self) -> Scenario:
+        return self._stepper.scenario
+
+    def frames(self, until: float) -> Stretch:
+        """The next frames, to beyond time `until` or for as long as one reply may take."""
+        if self.scenario.endless:
+            self._checkpoints.append(_copy(self._stepper))
+        return self._frames_before(self._step_after(until) + 2 * stride_for(self.scenario))
+
+    def follow(self, scenario: Scenario, until: float) -> Stretch:
+        """Take the steps up to time `until`, and no later ones, in a set that is being dragged."""
+        self._stepper.carry_on(scenario)
+        self._failure = ""
+        return self._frames_before(self._step_after(until))
+
+    def _step_after(self, t: float) -> int:
+        stepper, h = self._stepper, self.scenario.h
+        ahead = min(t - stepper.time_of(stepper.n), MOST_FRAMES * stride_for(self.scenario) * h)
+        return stepper.n + (whole_steps(ahead, h) + 1 if ahead >= 0 else 0)
+
+    def _frames_before(self, end: int) -> Stretch:
+        stepper, stride = self._stepper, stride_for(self.scenario)
+        first, size = stepper.n, 1 if self.scenario.cells else 256
+        pieces: list[Steps] = []
+        deadline = time.perf_counter() + SECONDS_A_REPLY
+        while not pieces or not (stepper.n >= end or self._over or time.perf_counter() > deadline):
+            chunk = self._advance(min(size, end - stepper.n))
+            n = chunk.first + np.arange(len(chunk))
+            kept = (n % stride == 0) | (n == first) | ((n == stepper.n - 1) & self._over)
+            pieces.append(frames_of(chunk, kept, self.plotted))
+            size = 1 if self.scenario.cells else min(4 * size, 2**14)
+        return {
+            **merged(pieces),
+            "first": first,
+            "over": self._over,
+            "failure": self._failure,
+            "notices": stepper.notices + about_unconverged(self._unconverged),
+        }
+
+    def around(self, n: int) -> Steps:
+        """Every step near step n, for a visitor who steps through a run with a stride."""
+        if self.scenario.cells:
+            raise InputError("the steps of cells are too costly to compute twice")
+        stepper = self._rewound(max(n - STEPS_AROUND, 0))
+        end = min(n + stride_for(self.scenario) + STEPS_AROUND, self._stepper.n)
+        chunk = stepper.advance(max(end - stepper.n, 0))
+        return frames_of(chunk, np.ones(len(chunk), bool), self.plotted)
+
+    def carry_on(self, scenario: Scenario, n: int) -> None:
+        """Change an endless run from step n on: the step on screen, and not the last one sent."""
+        stepper = self._rewound(n)
+        stepper.carry_on(scenario)
+        self._stepper, self._failure, self._unconverged = stepper, "", []
+        self._checkpoints = deque(maxlen=_checkpoints_for(scenario))
+
+    @property
+    def _over(self) -> bool:
+        return self._stepper.finished or bool(self._failure)
+
+    def _rewound(self, n: int) -> Stepper:
+        """A stepper at step n, or as near to it as the checkpoints of an endless run allow."""
+        if self._checkpoints:
+            earlier = [checkpoint for checkpoint in self._checkpoints if checkpoint.n <= n]
+            stepper = _copy(earlier[-1] if earlier else self._checkpoints[0])
+        else:
+            stepper = Stepper(self.scenario, signals_of(self.scenario))
+        deadline = time.perf_counter() + SECONDS_A_REWIND
+        while (remaining := min(n, self._stepper.n) - stepper.n) > 0:
+            if time.perf_counter() > deadline:
+                raise InputError("these steps are too costly to compute twice")
+            stepper.advance(min(remaining, 2**11))
+        return stepper
+
+    def _advance(self, steps: int) -> Trajectory:
+        chunk, self._failure = advance_or_stop(self._stepper, steps)
+        if not self.scenario.endless or len(self._unconverged) < 100_000:
+            self._unconverged += chunk.unconverged
+        return chunk
+
+
+def _checkpoints_for(scenario: Scenario) -> int:
+    """About one is made a second. A formula kernel's hold its whole window."""
+    if scenario.kernel.modes(scenario.h) is None:
+        return 3
+    return 8 if scenario.cells else 64
+
+
+def _copy(stepper: Stepper) -> Stepper:
+    return copy.deepcopy(stepper, {id(stepper.scenario): stepper.scenario})

@@ -1,0 +1,216 @@
+"""One view's run, and the requests that change it."""
+
+import base64
+import binascii
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from sweeplab import InputError, Samples, Scenario, Stepper
+from sweeplab.errors import refusal
+from sweeplab.files.decoding import parse_toml
+from sweeplab.files.links import from_query, split_query
+from sweeplab.files.scenarios import interpret, to_toml
+from sweeplab.formula import Formula
+from sweeplab.motions import Motion
+from sweeplab.settings import Choice, Number, Setting, Whole
+from sweeplab.shapes import Everywhere
+from sweeplab_app.lessons import checked_lesson, lessons
+from sweeplab_app.protocol import replies, requests
+from sweeplab_app.protocol.limits import admit, admitted, check_formula, limits
+from sweeplab_app.visit.description import Shown, describe
+from sweeplab_app.visit.edits import edited, require_plain
+from sweeplab_app.visit.snippet import snippet
+from sweeplab_app.visit.stream import Stream
+
+ADDED_BY_OTHERS = ("utm_", "fbclid", "gclid", "bokeh-")
+
+
+class NeedsProcess(Exception):
+    """Raised, before anything has changed, by a request that would step cells in a thread."""
+
+
+class Visit:
+    """A request that fails raises `InputError`, and leaves the last good run as it was.
+
+    `scenario` is what the next request starts from. Python may have changed it since the last.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.may_step_cells = True
+        self._shown: Shown | None = None
+        self._run: Stream | None = None
+        self._plotted: Formula | None = None
+        self._dragged = False
+
+    def open(self, request: requests.Link) -> replies.Run:
+        """A view's first request. Its link need not name a scenario."""
+        values, page = _parts_of_link(request.query)
+        return self._linked(admit(from_query(values)) if values else self.scenario, page, request)
+
+    def link(self, request: requests.Link) -> replies.Run:
+        values, page = _parts_of_link(request.query)
+        return self._linked(admit(from_query(values)), page, request)
+
+    def upload(self, request: requests.Upload) -> replies.Run | replies.Lesson:
+        try:
+            data = base64.b64decode(request.data, validate=True)
+        except (binascii.Error, ValueError):
+            raise InputError("the file did not arrive whole") from None
+        limits().require("upload_bytes", len(data), "the file", "bytes")
+        document = parse_toml(data)
+        if "step" in document:
+            return replies.Lesson(lesson=checked_lesson(document))
+        scenario, notices, drag = interpret(document, admit)
+        reply = self._start(scenario, request)
+        reply["notices"], reply["page"] = notices, {"drag": drag}
+        return reply
+
+    def restore(self, request: requests.Restore) -> replies.Run:
+        return self._start(admit(request.document), request)
+
+    def restart(self, request: requests.Ahead) -> replies.Run:
+        return self._start(self.scenario, request)
+
+    def follow(self, request: requests.Ahead) -> replies.Run:
+        """Catch up with a change that was made in Python, or in another view."""
+        return self._change(self.scenario, request)
+
+    def edit(self, request: requests.Edit) -> replies.Run:
+        return self._change(admitted(edited(self.scenario, request.values)), request)
+
+    def plot(self, request: requests.Plot) -> replies.Run:
+        check_formula("plot", request.formula)
+        self._plotted = self._stream.plotted = Formula("plot", request.formula, _columns(), {})
+        return self._change(self.scenario, request)
+
+    def frames(self, request: requests.Ahead) -> replies.Frames:
+        return {"frames": self._stream.frames(request.until)}
+
+    def around(self, request: requests.Around) -> replies.Around:
+        return {"around": self._stream.around(request.n)}
+
+    def grab(self, request: requests.Request) -> replies.Run:
+        return self._grab(self.scenario)
+
+    def drag(self, request: requests.Drag) -> replies.Frames:
+        motion = self._motion_of(request)
+        moved = self._stream.scenario.replace(motion=motion)
+        return {"frames": self._stream.follow(moved, motion.t[-1])}
+
+    def keep(self, request: requests.Drag) -> replies.Run:
+        """Make a whole drag the scenario's motion."""
+        motion = self._motion_of(request)
+        kept = self.scenario.replace(motion=motion, T=motion.t[-1], endless=False)
+        return self._start(admitted(kept), request)
+
+    def lesson(self, request: requests.Lesson) -> replies.Lesson:
+        return {"lesson": lessons()[_page_keys()["lesson"].check("lesson", request.name)]}
+
+    def save(self, request: requests.Request) -> replies.File:
+        require_plain(self.scenario, "a scenario file")
+        return {"file": to_toml(self.scenario).encode()}
+
+    def snippet(self, request: requests.Request) -> replies.Snippet:
+        require_plain(self.scenario, "this snippet")
+        return {"snippet": snippet(self.scenario)}
+
+    @property
+    def _stream(self) -> Stream:
+        self._check_place(self._run.scenario if self._run else self.scenario)
+        self._run = self._run or Stream(self.scenario, self._plotted)
+        return self._run
+
+    def _check_place(self, scenario: Scenario) -> None:
+        if scenario.cells and not self.may_step_cells:
+            raise NeedsProcess
+
+    def _motion_of(self, request: requests.Drag) -> Samples:
+        if not self._dragged:
+            raise InputError("the set is not being dragged")
+        motion = admit({"motion": {**request.samples, "type": "samples"}}).motion
+        assert isinstance(motion, Samples)
+        return motion
+
+    def _linked(
+        self, scenario: Scenario, page: dict[str, Any], request: requests.Link
+    ) -> replies.Run:
+        if not 0 <= page.get("t", 0) <= scenario.T:
+            raise refusal("t", page["t"], f"must lie between 0 and T = {scenario.T:g}")
+        reply = self._start(scenario, request.later_by(page.get("t", 0)))
+        reply["page"] = page
+        return reply
+
+    def _start(
+        self, scenario: Scenario, request: requests.Ahead, known: Shown | None = None
+    ) -> replies.Run:
+        """A run from step 0, described in full unless the browser has a `known` one."""
+        self._check_place(scenario)
+        stream = Stream(scenario, self._plotted)
+        description, shown = describe(scenario, known)
+        frames = stream.frames(request.until)
+        self.scenario, self._shown, self._run, self._dragged = scenario, shown, stream, False
+        return {"description": description, "frames": frames}
+
+    def _grab(self, scenario: Scenario) -> replies.Run:
+        """Start again with the set at rest where its motion begins, for the visitor to move."""
+        self._check_place(scenario)
+        if isinstance(scenario.shape, Everywhere):
+            raise InputError("this scenario has no set to drag")
+        centre, angle, _ = scenario.motion.poses(np.zeros(1))
+        x, y, turn = np.append(centre, angle).round(3).tolist()
+        stream = Stream(_moved_by(scenario, Samples([0], [x], [y], turn)), self._plotted)
+        description, shown = describe(scenario, self._shown)
+        frames = stream.follow(stream.scenario, 0)
+        self.scenario, self._shown, self._run, self._dragged = scenario, shown, stream, True
+        pose = {"centre_x": x, "centre_y": y, "angle": turn, "scale": 1}
+        return {"description": description, "frames": frames, "pose": pose}
+
+    def _change(self, scenario: Scenario, request: requests.Ahead) -> replies.Run:
+        """A finite run is computed again. An endless run or a drag changes from now on."""
+        self._check_place(scenario)
+        before = self._shown.scenario if self._shown else None
+        same_cells = before is not None and before.cells == scenario.cells
+        if self._dragged and not same_cells:
+            return self._grab(scenario)
+        goes_on = self._dragged or (before and before.endless and scenario.endless and same_cells)
+        if not goes_on:
+            return self._start(scenario, request, self._shown)
+        description, shown = describe(scenario, self._shown)
+        if self._dragged:
+            frames = self._stream.follow(_moved_by(scenario, self._stream.scenario.motion), -1)
+        else:
+            self._stream.carry_on(scenario, request.n)
+            frames = self._stream.frames(request.until)
+        self.scenario, self._shown = scenario, shown
+        return {"description": description, "frames": frames}
+
+
+def _parts_of_link(query: str) -> tuple[dict[str, str], dict[str, Any]]:
+    """The keys that are about the scenario, and those that are about the page."""
+    limits().require("link_length", len(query), "the link", "characters")
+    values = {k: v for k, v in split_query(query).items() if not k.startswith(ADDED_BY_OTHERS)}
+    page = {k: kind.check(k, values.pop(k)) for k, kind in _page_keys().items() if k in values}
+    return values, page
+
+
+@cache
+def _page_keys() -> dict[str, Setting]:
+    return {
+        "t": Number(),
+        "embed": Whole(at_most=1),
+        "drag": Whole(at_most=1),
+        "theme": Choice(options=("light", "dark")),
+        "lesson": Choice(options=tuple(lessons())),
+    }
+
+
+def _moved_by(scenario: Scenario, motion: Motion) -> Scenario:
+    return admitted(scenario.replace(motion=motion, endless=True))
+
+
+@cache
+def _columns() -> tuple[str, ...]:
+    return tuple(Stepper(Scenario()).advance(1).table())
