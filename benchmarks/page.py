@@ -40,7 +40,7 @@ def main():
         seconds, cpu, size = np.median(visits, axis=0)
         report("first moving frame", seconds, "s", at_most=2)
         report("server CPU to open a page", cpu, "s", at_most=0.3)
-        report("transferred on a first visit", size / 1e6, "MB", at_most=1.5)
+        report("transferred on a first visit", size / 1e6, "MB", at_most=1)
 
         page, _ = first_visit(browser, server)
         report("frame rate over the paper's run", page.evaluate("frameRate(8)"), "/s", at_least=55)

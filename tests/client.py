@@ -102,4 +102,8 @@ def decoded(text, binary=b""):
 
 
 def last_time(reply):
-    return np.frombuffer(reply["frames"]["clock"])[-1]
+    frames = reply["frames"]
+    if "clock" in frames:
+        return np.frombuffer(frames["clock"])[-1]
+    steps = len(frames["values"]) // (4 * len(frames["columns"]))
+    return (steps - 1) * reply["description"]["document"]["time"]["h"]

@@ -11,8 +11,10 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 from panel.io.server import WSHandler
-from panel.io.state import state
+from panel.io.state import set_curdoc, state
 from panel.models.esm import ESMEvent
+
+IN_PYTHON = ("scenario", "epsilon", "h", "T", "R", "shape", "amplitude", "frequency", "phase", "spin")
 
 
 class Component(JSComponent):
@@ -21,9 +23,7 @@ class Component(JSComponent):
     # _esm is the module that Panel runs in the browser.
     _esm = Path(__file__).parent / "browser" / "loader.js"
     # _rename keeps a parameter in Python, by giving it no name in the browser.
-    _rename = dict.fromkeys(
-        ("scenario", "epsilon", "h", "T", "R", "shape", "amplitude", "frequency", "phase", "spin")
-    )
+    _rename = dict.fromkeys(IN_PYTHON)
 
     def _for_each_view(self) -> dict[str, Any]:
         """What each view finds in ``model.esm_constants``."""
@@ -59,6 +59,17 @@ class Component(JSComponent):
     async def _handle_msg(self, data: object) -> None:
         # The documented hook for messages.
         await self._receive(data)
+
+    def _process_bokeh_event(self, document: Any, event: Any) -> None:
+        # Panel would count each message in pn.state.busy, at a tenth of the cost of a request,
+        # and keep a template's spinner turning. _process_event is all the rest that it does.
+        with set_curdoc(document):
+            self._process_event(event)
+
+    @property
+    def _synced_params(self) -> list[str]:
+        # Panel would work out an empty update for each change of those that stay in Python.
+        return [name for name in super()._synced_params if name not in IN_PYTHON]
 
     def _process_property_change(self, values: dict[str, Any]) -> dict[str, Any]:
         # The one place where a value is known to come from a browser.

@@ -31,8 +31,10 @@ def test_the_entrypoint_becomes_the_server_and_the_health_script_follows_it(tmp_
     (tmp_path / "tmp").mkdir()
     # This stands in for the command, so that the test need not compile the solver again.
     (tmp_path / "sweeplab").write_text(
-        f'#!/bin/sh\nls "$MPLCONFIGDIR" > {tmp_path}/seen\necho "$NUMBA_CACHE_DIR" >> {tmp_path}/seen\n'
-        f'unset NUMBA_CACHE_DIR\nexec {sys.executable} -m sweeplab "$@"\n'
+        "#!/bin/sh\n"
+        f'(ls "$MPLCONFIGDIR"; echo "$NUMBA_CACHE_DIR") > {tmp_path}/seen\n'
+        "unset NUMBA_CACHE_DIR TMPDIR\n"
+        f'exec {sys.executable} -m sweeplab "$@"\n'
     )
     (tmp_path / "sweeplab").chmod(0o755)
     command = ("sh", tmp_path / "entrypoint.sh", "serve", "--prefix", "/lab")

@@ -21,6 +21,7 @@ def server():
     with Server(
         SWEEPLAB_MAX_VISITORS="3",
         SWEEPLAB_MAX_REQUEST_SECONDS="1",
+        SWEEPLAB_MAX_CELLS="3000",
         SWEEPLAB_MAX_STEPS="2000000",
         SWEEPLAB_MAX_STUDIES="1",
         SWEEPLAB_MAX_STUDY_SECONDS="8",
@@ -102,7 +103,7 @@ def test_a_message_that_the_page_would_never_send_closes_its_socket(server, mess
             lambda sent: sent.exception()
         )
         with pytest.raises(Closed) as closed:
-            await client._receive()
+            await client.reply()
         return closed.value.args[0]
 
     assert visiting(server, script) in (code, None)
@@ -182,16 +183,17 @@ def test_a_visitor_has_few_requests_open_whatever_views_it_names(server):
     assert following["view"] == "script"
 
 
-def test_a_request_that_takes_too_long_is_told_so_and_the_run_stays(server):
+def test_a_request_that_takes_too_long_is_told_so_and_the_visit_goes_on(server):
     async def script(client):
-        await client.ask(action="link", query="R=1")
-        crowd = "R=1.5&cells.count=600&cells.radius=0.04&h=1"
-        refused = await client.ask(action="link", query=crowd, until=9)
-        return refused, await client.ask(action="restart")
+        crowd = "R=1.5&cells.count=3000&cells.radius=0.018&h=1"
+        reply = await client.ask(action="link", query=crowd, until=9)
+        while "error" not in reply and not reply["frames"]["over"]:
+            reply = await client.ask(action="frames", until=9)
+        return reply, await client.ask(action="link", query="R=1")
 
-    refused, restarted = visiting(server, script)
+    refused, following = visiting(server, script)
     assert refused["error"]["message"] == "this page gives one request 1 s: ask for less"
-    assert restarted["description"]["query"] == "R=1&format=1"
+    assert following["description"]["query"] == "R=1&format=1"
 
 
 def test_studies_are_limited_in_number_and_in_time(server):

@@ -16,7 +16,7 @@ const SECONDS_TO_SLOW = 3;
 const SECONDS_BETWEEN_PINGS = 10;
 const SECONDS_OF_SILENCE = 45;
 
-function decoded([text, binary]) {
+function decoded([text, binary = new ArrayBuffer(0)]) {
   return JSON.parse(text, (key, value) => (value?.$bytes ? binary.slice(...value.$bytes) : value));
 }
 

@@ -22,6 +22,11 @@ def permitted(patch: object, document: Document) -> dict[str, Any]:
     return {"events": []}
 
 
+def is_request(patch: dict[str, Any]) -> bool:
+    """Whether a permitted patch asks for a reply."""
+    return any(event.get("msg_data", {}).get("name") == "data_event" for event in patch["events"])
+
+
 def _rewritten(event: object, simulator: Any) -> dict[str, Any] | None:
     match event:
         case {"msg_data": {"name": "data_event", "values": {"entries": [_, ["data", str(text)]]}}}:

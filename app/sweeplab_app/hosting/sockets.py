@@ -1,15 +1,17 @@
 """The websocket: who may connect, and how much they may send."""
 
 import asyncio
+import contextlib
 import json
 import logging
 import time
 from typing import Any, ClassVar
 
+from tornado.iostream import StreamClosedError
 from tornado.web import HTTPError
 
 from sweeplab_app.hosting import origins
-from sweeplab_app.hosting.patches import permitted
+from sweeplab_app.hosting.patches import is_request, permitted
 from sweeplab_app.internals import Socket
 from sweeplab_app.protocol.limits import limits
 
@@ -40,6 +42,7 @@ class VisitorSocket(Socket):
         self._allowed_origins = allowed_origins
         self._fragments: list[str] = []
         self._paid_until = 0.0
+        self._asking = False
 
     async def prepare(self) -> None:
         if self.refusal(self.request.remote_ip):
@@ -56,6 +59,7 @@ class VisitorSocket(Socket):
     def open(self) -> None:
         super().open()
         self.set_nodelay(True)  # a reply is several small frames, which must not wait for an ACK
+        self._stream = self.ws_connection.stream
         self.visitors.add(self)
 
     async def on_message(self, fragment: str | bytes) -> None:
@@ -67,6 +71,15 @@ class VisitorSocket(Socket):
         if len(self._fragments) == FRAGMENTS_A_MESSAGE:
             (header, _, content), self._fragments = self._fragments, []
             await self._pass_on(_parsed(header), _parsed(content))
+
+    async def send_message(self, message: Any) -> None:
+        if message.msgtype == "OK" and self._asking:
+            # The page reads no OK, and the reply follows. Waiting for earlier writes to leave
+            # still holds up a client that asks and never reads.
+            with contextlib.suppress(StreamClosedError):
+                await self._stream.write(b"")
+        else:
+            await super().send_message(message)
 
     def on_pong(self, data: Any) -> None:
         """Tornado's own pings find dead connections. Bokeh's are switched off."""
@@ -88,6 +101,7 @@ class VisitorSocket(Socket):
         match header:
             case {"msgtype": "PATCH-DOC" as kind, "msgid": str(number)} if self.connection:
                 content = permitted(content, self.connection.session.document)
+                self._asking = is_request(content)
             case {"msgtype": "PULL-DOC-REQ" | "SERVER-INFO-REQ" as kind, "msgid": str(number)}:
                 await self._pay(FRAGMENTS_A_PULL)
                 content = {}

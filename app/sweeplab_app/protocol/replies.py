@@ -23,11 +23,14 @@ class Refused(TypedDict):
 
 
 class Steps(TypedDict):
-    """`clock` has each frame's step and time, in double precision. `values` has its `columns`."""
+    """`clock` has each frame's step and time, in double precision. `values` has its `columns`.
+
+    With no `clock`, these are new columns for the browser's first frames, which keep their others.
+    """
 
     columns: list[str]
-    clock: bytes
     values: bytes
+    clock: NotRequired[bytes]
     crowd: NotRequired[bytes]
 
 

@@ -1,7 +1,8 @@
 """Steps of a run, packed for the browser."""
 
 import math
-from typing import Any
+from collections.abc import Collection
+from typing import Any, Final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,9 @@ from sweeplab_app.protocol.replies import Steps
 FRAMES_A_TIME_UNIT, CROWD_FRAMES_A_TIME_UNIT = 200, 50
 FEWEST_FRAMES, MOST_FRAMES = 2_000, 12_000
 MOST_CELL_FRAMES = 1_000_000
+POSE = ("centre_x", "centre_y", "angle", "scale")
+CLASSICAL = ("x_classical", "y_classical")
+BUFFERS: Final = ("clock", "values", "crowd")
 
 
 def stride_for(scenario: Scenario) -> int:
@@ -38,43 +42,53 @@ def packed(rows: Array) -> bytes:
     return rows.clip(-1e38, 1e38).astype("<f4").tobytes()
 
 
-def frames_of(chunk: Trajectory, kept: NDArray[np.bool_], plotted: Formula | None) -> Steps:
+def shared_columns(before: Scenario, after: Scenario) -> tuple[str, ...]:
+    """The columns in which two runs agree, if each has one frame for every step from the first."""
+    runs = before, after
+    if any(run.endless or run.cells or stride_for(run) > 1 for run in runs):
+        return ()
+    if (before.h, before.motion) != (after.h, after.motion):
+        return ()
+    unforced = not (before.forced or after.forced)
+    first, second = ((run.shape, run.past, run.parameters) for run in runs)
+    return (*POSE, *CLASSICAL) if unforced and first == second else POSE
+
+
+def frames_of(
+    chunk: Trajectory, kept: NDArray[np.bool_], plotted: Formula | None, known: Collection[str] = ()
+) -> Steps:
     """The `kept` rows, with a formula of the table's columns as one more column.
 
+    With any `known` columns, those are left out, and so are the set's pose and the clock.
     Single precision is plenty for drawing, but not for counting steps in an endless run.
     """
     summary = _as_one_particle(chunk) if chunk.scenario.cells else chunk
-    table = {name: column[kept] for name, column in summary.table().items()}
+    rows = slice(None) if kept.all() else kept
+    table = {name: column[rows] for name, column in summary.table().items()}
     if chunk.scenario.cells:
-        table["lag"] = chunk.lag[kept].max(axis=1)
+        table["lag"] = chunk.lag[rows].max(axis=1)
     if plotted:
         table["formula"] = plotted(*table.values())
     t = table.pop("t")
-    centre, angle, scale = chunk.scenario.motion.poses(t)
-    table |= {
-        "centre_x": centre[:, 0],
-        "centre_y": centre[:, 1],
-        "angle": angle % math.tau,
-        "scale": scale,
-    }
-    steps: Steps = {
-        "columns": list(table),
-        "clock": np.column_stack([chunk.first + np.flatnonzero(kept), t]).astype("<f8").tobytes(),
-        "values": packed(np.column_stack([*table.values()])),
-    }
+    if known:
+        table = {name: column for name, column in table.items() if name not in known}
+    else:
+        centre, angle, scale = chunk.scenario.motion.poses(t)
+        table.update(zip(POSE, (*centre.T, angle % math.tau, scale), strict=True))
+    steps: Steps = {"columns": list(table), "values": packed(np.array([*table.values()]).T)}
+    if not known:
+        clock = np.column_stack([chunk.first + np.flatnonzero(kept), t])
+        steps["clock"] = clock.astype("<f8").tobytes()
     if chunk.scenario.cells:
         steps["crowd"] = _crowd(chunk, kept)
     return steps
 
 
 def merged(pieces: list[Steps]) -> Steps:
-    steps: Steps = {
-        "columns": pieces[0]["columns"],
-        "clock": b"".join(piece["clock"] for piece in pieces),
-        "values": b"".join(piece["values"] for piece in pieces),
-    }
-    if "crowd" in pieces[0]:
-        steps["crowd"] = b"".join(piece["crowd"] for piece in pieces)
+    steps = pieces[0].copy()
+    for name in BUFFERS:
+        if name in steps:
+            steps[name] = b"".join(piece[name] for piece in pieces)
     return steps
 
 

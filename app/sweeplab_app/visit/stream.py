@@ -3,16 +3,18 @@
 import copy
 import time
 from collections import deque
+from collections.abc import Collection
 
 import numpy as np
 
 from sweeplab import InputError, Scenario, Stepper, Trajectory
 from sweeplab.formula import Formula
 from sweeplab.notices import about_unconverged
+from sweeplab.parts import FormulaPart
 from sweeplab.scenario import whole_steps
 from sweeplab.stepper import advance_or_stop
 from sweeplab_app.protocol.replies import Steps, Stretch
-from sweeplab_app.visit.frames import MOST_FRAMES, frames_of, merged, signals_of, stride_for
+from sweeplab_app.visit.frames import MOST_FRAMES, frames_of, merged, shared_columns, signals_of, stride_for
 
 SECONDS_A_REPLY, SECONDS_A_REWIND = 0.08, 3
 STEPS_AROUND = 60
@@ -27,6 +29,7 @@ class Stream:
         self._checkpoints: deque[Stepper] = deque(maxlen=_checkpoints_for(scenario))
         self._unconverged: list[int] = []
         self._failure = ""
+        self._sent = 0
 
     @property
     def scenario(self) -> Scenario:
@@ -37,6 +40,12 @@ class Stream:
         if self.scenario.endless:
             self._checkpoints.append(_copy(self._stepper))
         return self._frames_before(self._step_after(until) + 2 * stride_for(self.scenario))
+
+    def first_frames(self, until: float, before: "Stream | None") -> Stretch:
+        """As `frames`, without the columns that the browser has of the run `before`."""
+        if before and before._sent and (known := shared_columns(before.scenario, self.scenario)):
+            return self._frames_before(min(self._step_after(until) + 2, before._sent), known)
+        return self.frames(until)
 
     def follow(self, scenario: Scenario, until: float) -> Stretch:
         """Take the steps up to time `until`, and no later ones, in a set that is being dragged."""
@@ -49,17 +58,18 @@ class Stream:
         ahead = min(t - stepper.time_of(stepper.n), MOST_FRAMES * stride_for(self.scenario) * h)
         return stepper.n + (whole_steps(ahead, h) + 1 if ahead >= 0 else 0)
 
-    def _frames_before(self, end: int) -> Stretch:
+    def _frames_before(self, end: int, known: Collection[str] = ()) -> Stretch:
         stepper, stride = self._stepper, stride_for(self.scenario)
-        first, size = stepper.n, 1 if self.scenario.cells else 256
+        first, size = stepper.n, _first_chunk(self.scenario)
         pieces: list[Steps] = []
         deadline = time.perf_counter() + SECONDS_A_REPLY
         while not pieces or not (stepper.n >= end or self._over or time.perf_counter() > deadline):
             chunk = self._advance(min(size, end - stepper.n))
             n = chunk.first + np.arange(len(chunk))
             kept = (n % stride == 0) | (n == first) | ((n == stepper.n - 1) & self._over)
-            pieces.append(frames_of(chunk, kept, self.plotted))
+            pieces.append(frames_of(chunk, kept, self.plotted, known))
             size = 1 if self.scenario.cells else min(4 * size, 2**14)
+        self._sent = stepper.n
         return {
             **merged(pieces),
             "first": first,
@@ -107,6 +117,15 @@ class Stream:
         if not self.scenario.endless or len(self._unconverged) < 100_000:
             self._unconverged += chunk.unconverged
         return chunk
+
+
+def _first_chunk(scenario: Scenario) -> int:
+    """A chunk costs as much as a thousand built-in steps, but a formula's may cost any amount."""
+    if scenario.cells:
+        return 1
+    parts = scenario.shape, scenario.motion, scenario.kernel
+    built_in = all(part.kind and not isinstance(part, FormulaPart) for part in parts)
+    return 4096 if built_in and scenario.force_path.constant is not None else 256
 
 
 def _checkpoints_for(scenario: Scenario) -> int:

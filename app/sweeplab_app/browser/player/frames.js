@@ -19,13 +19,16 @@ function crowdReader(buffer, cells) {
   };
 }
 
-/** One object a frame. Each remembers its run, whose outline it is drawn with. */
-function unpack({ clock, columns, values, crowd }, run) {
-  const [times, table] = [new Float64Array(clock), new Float32Array(values)];
+/** One object a frame. Each remembers its run, whose outline it is drawn with.
+ * A packet with no clock has only the columns in which it differs from the frames `before`. */
+function unpack({ clock, columns, values, crowd }, run, before) {
+  const [times, table] = [clock && new Float64Array(clock), new Float32Array(values)];
   const nextCrowd = crowd && crowdReader(crowd, run.radii.length);
   const template = { n: 0.5, t: 0.5, run, ...Object.fromEntries(columns.map((c) => [c, 0.5])) };
-  return Array.from({ length: times.length / 2 }, (_, row) => {
-    const frame = { ...template, n: times[2 * row], t: times[2 * row + 1] };
+  return Array.from({ length: table.length / columns.length }, (_, row) => {
+    const frame = times
+      ? { ...template, n: times[2 * row], t: times[2 * row + 1] }
+      : { ...before[row], run };
     for (let k = 0; k < columns.length; k++) frame[columns[k]] = table[row * columns.length + k];
     if (crowd) frame.crowd = nextCrowd();
     return frame;
@@ -52,8 +55,9 @@ export class Frames {
 
   /** Take a packet in place of all frames from its first step on. */
   extend(packet, run) {
+    const frames = unpack(packet, run, this.list);
     while (this.last?.n >= packet.first) this.list.pop();
-    for (const frame of unpack(packet, run)) this.list.push(frame);
+    for (const frame of frames) this.list.push(frame);
   }
 
   /** Take a packet of consecutive steps in place of the sparser frames among them. */
