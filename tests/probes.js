@@ -7,12 +7,24 @@ function* everyRoot(root) {
   }
 }
 
-let found = null;
+/** The shadow root of each simulator on the page. */
+window.simulators = () =>
+  [...everyRoot(document)].filter((root) => root.getElementById("scene-plot"));
 
-/** An element of the first simulator on the page, or undefined until that is there. */
+let first = null;
+
+/** An element of the first simulator, or undefined until that is there. */
 window.byId = (id) => {
-  if (!found?.isConnected) {
-    found = [...everyRoot(document)].find((root) => root.getElementById("scene-plot"));
-  }
-  return found?.getElementById(id) ?? undefined;
+  if (!first?.host.isConnected) [first] = window.simulators();
+  return first?.getElementById(id) ?? undefined;
+};
+
+window.modelNamed = (name) =>
+  Bokeh.documents.map((bokeh) => bokeh.get_model_by_name(name)).find(Boolean);
+
+/** The Bokeh document that one of the simulators draws in. */
+window.plotsOf = (index) => {
+  const root = window.simulators()[index];
+  const drawsThere = (view) => view.model.name === "scene" && root.contains(view.el);
+  return Bokeh.index.query_one(drawsThere).model.document;
 };

@@ -13,7 +13,8 @@ import numpy as np
 from tests.support import ROOT
 
 SWEEPLAB_SERVE = (sys.executable, "-m", "sweeplab", "serve")
-PANEL_SERVE = (sys.executable, "-m", "panel", "serve", ROOT / "app", "--address=127.0.0.1")
+PANEL = (sys.executable, "-m", "panel", "serve", "--address=127.0.0.1")
+PANEL_SERVE = (*PANEL, ROOT / "app")
 MODEL = "Bokeh.documents[0].get_model_by_name"
 
 
@@ -60,23 +61,22 @@ class Server:
             self.process.kill()
 
 
-class Visitor:
-    """One browser context, which keeps its console errors and the addresses that it asked for."""
+class View:
+    """Drives a simulator. `page` is what holds it, and `model` finds its Bokeh models by name."""
 
-    def __init__(self, browser, url, width=1440, height=900, **options):
-        self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
-        self.context.add_init_script(path=ROOT / "tests" / "probes.js")
-        self.page = self.context.new_page()
-        self.page.set_default_timeout(60_000)
-        self.errors, self.requests = [], []
-        self.page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
-        self.page.on("pageerror", lambda error: self.errors.append(error.stack))
-        self.page.on("request", lambda request: self.requests.append(request.url))
-        self.page.goto(url)
-        self.until("byId('readout-n')?.textContent")
+    def __init__(self, page, model):
+        self.page, self.model = page, model
+        self.tab = getattr(page, "page", page)
 
     def until(self, condition, argument=None):
-        self.page.wait_for_function(condition, arg=argument)
+        self.tab.wait_for_function(condition, arg=argument)
+
+    def awaits(self, condition):
+        """Wait until something holds in Python."""
+        deadline = time.monotonic() + 30
+        while not condition() and time.monotonic() < deadline:
+            self.tab.wait_for_timeout(20)
+        assert condition()
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
@@ -93,10 +93,12 @@ class Visitor:
         self.page.get_by_role("combobox", name=name, exact=True).select_option(option)
 
     def pause_at(self, t):
+        self.awaits(lambda: self.page.locator("#clock").text_content())
         if self.page.get_by_role("button", name="Pause", exact=True).count():
             self.press("Pause")
         self.slider("Time t").fill(str(t))
-        self.until("t => Math.abs(byId('readout-t').textContent - t) < 1e-3", t)
+        readout = self.page.locator("#readout-t")
+        self.awaits(lambda: abs(float(readout.text_content()) - t) < 1e-3)
 
     def text(self, selector):
         return self.page.locator(selector).inner_text()
@@ -106,8 +108,8 @@ class Visitor:
         return int(self.page.locator("#readout-n").text_content())
 
     def drawn(self, source, columns="xy"):
-        script = f"([name, keys]) => keys.map(key => [...{MODEL}(name).data[key]])"
-        return np.array(self.page.evaluate(script, [source, list(columns)]), dtype=float).T
+        script = f"([name, keys]) => keys.map(key => [...{self.model}(name).data[key]])"
+        return np.array(self.tab.evaluate(script, [source, list(columns)]), dtype=float).T
 
     def draws(self, source, expected, tolerance=1e-6):
         """Wait until a source holds the expected points."""
@@ -116,11 +118,11 @@ class Visitor:
             drawn = self.drawn(source)
             if drawn.shape == expected.shape and np.abs(drawn - expected).max() <= tolerance:
                 return
-            self.page.wait_for_timeout(20)
+            self.tab.wait_for_timeout(20)
         np.testing.assert_allclose(drawn, expected, rtol=0, atol=tolerance)
 
     def download(self, name):
-        with self.page.expect_download() as pending:
+        with self.tab.expect_download() as pending:
             self.press(name)
         return pending.value.path().read_bytes()
 
@@ -128,3 +130,25 @@ class Visitor:
         self.page.locator("#file").set_input_files(
             {"name": name, "mimeType": "text/plain", "buffer": data}
         )
+
+
+class Visitor(View):
+    """One browser context, which keeps its console errors and the addresses that it asked for."""
+
+    def __init__(self, browser, url, width=1440, height=900, started=True, **options):
+        self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
+        self.context.add_init_script(path=ROOT / "tests" / "probes.js")
+        super().__init__(self.context.new_page(), "modelNamed")
+        self.page.set_default_timeout(60_000)
+        self.errors, self.requests = [], []
+        self.page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
+        self.page.on("pageerror", lambda error: self.errors.append(error.stack))
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.goto(url)
+        if started:
+            self.until("byId('readout-n')?.textContent")
+
+    def simulator(self, index):
+        """One of several on the page."""
+        self.until("index => simulators()[index]?.getElementById('clock').textContent", index)
+        return View(self.page.locator("#frame").nth(index), f"plotsOf({index}).get_model_by_name")

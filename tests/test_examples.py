@@ -12,7 +12,11 @@ LAST_LINES = {
 }
 
 
-@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)
+# The browser tests serve the dashboard.
+SCRIPTS = sorted(set(ROOT.glob("examples/*.py")) - {ROOT / "examples" / "dashboard.py"})
+
+
+@pytest.mark.parametrize("script", SCRIPTS, ids=lambda path: path.stem)
 def test_example(script, capsys):
     runpy.run_path(script, run_name="__main__")
     assert LAST_LINES[script.stem] in capsys.readouterr().out.splitlines()[-1]

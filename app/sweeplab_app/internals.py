@@ -9,12 +9,25 @@ from pathlib import Path
 from typing import Any
 
 import param
+from panel.config import config
 from panel.custom import JSComponent
+from panel.io.notebook import patch_inline_stylesheets
 from panel.io.server import WSHandler
 from panel.io.state import set_curdoc, state
 from panel.models.esm import ESMEvent
 
-IN_PYTHON = ("scenario", "epsilon", "h", "T", "R", "shape", "amplitude", "frequency", "phase", "spin")
+IN_PYTHON = (
+    "scenario",
+    "epsilon",
+    "h",
+    "T",
+    "R",
+    "shape",
+    "amplitude",
+    "frequency",
+    "phase",
+    "spin",
+)
 
 
 class Component(JSComponent):
@@ -60,16 +73,28 @@ class Component(JSComponent):
         # The documented hook for messages.
         await self._receive(data)
 
-    def _process_bokeh_event(self, document: Any, event: Any) -> None:
+    def _comm_event(self, document: Any, event: Any) -> None:
         # Panel would count each message in pn.state.busy, at a tenth of the cost of a request,
         # and keep a template's spinner turning. _process_event is all the rest that it does.
         with set_curdoc(document):
             self._process_event(event)
 
+    # On a server it would also apply other widgets' waiting changes first, without the document's
+    # lock, which breaks any of their callbacks that touch a Bokeh model.
+    _server_event = _comm_event
+
     @property
     def _synced_params(self) -> list[str]:
         # Panel would work out an empty update for each change of those that stay in Python.
         return [name for name in super()._synced_params if name not in IN_PYTHON]
+
+    def _get_model(self, doc: Any, *arguments: Any, **options: Any) -> Any:
+        # Builds the model of one display. Under comms="ipywidgets", Panel forgets `inline` for its
+        # own style sheets, and would ask a CDN.
+        model = super()._get_model(doc, *arguments, **options)
+        if config.inline and not doc.session_context:
+            patch_inline_stylesheets(model)
+        return model
 
     def _process_property_change(self, values: dict[str, Any]) -> dict[str, Any]:
         # The one place where a value is known to come from a browser.
@@ -94,6 +119,15 @@ class CheckedLater:
     def _validate(self, value: object) -> None:
         # Param would refuse one value of an update halfway, after it had set the others.
         pass
+
+
+def disable_widgets(parameter: Any, disabled: bool) -> None:
+    """Grey out the widgets that were made from a parameter, or bring them back."""
+    # They follow its `constant`. That is left False, behind its watchers' backs, since param
+    # would otherwise refuse a value in words of its own, even one that an update makes right.
+    object.__setattr__(parameter, "constant", not disabled)
+    parameter.constant = disabled
+    object.__setattr__(parameter, "constant", False)
 
 
 def watch_first(owner: Any, watcher: Callable[..., None], names: Iterable[str]) -> None:

@@ -38,4 +38,4 @@ def page_simulator() -> Simulator:
 
 
 def page_variables(path: str) -> dict[str, Any]:
-    return {"scripts": SCRIPTS, "base": "../" if path.endswith("/") else "./"}
+    return {"scripts": SCRIPTS, "site_root": "../" if path.endswith("/") else "./"}

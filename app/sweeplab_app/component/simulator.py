@@ -25,7 +25,7 @@ from sweeplab_app.component.sliders import (
     with_sliders,
 )
 from sweeplab_app.desk.desk import Change
-from sweeplab_app.internals import Component, keeping_references, watch_first
+from sweeplab_app.internals import Component, disable_widgets, keeping_references, watch_first
 from sweeplab_app.protocol import wire
 from sweeplab_app.protocol.replies import News, Reply
 from sweeplab_app.visit.description import differences
@@ -94,10 +94,12 @@ class Simulator(Component):
         return front_end()._asdict()
 
     def _from_browser(self, values: dict[str, Any]) -> dict[str, Any]:
-        """T may have shrunk while a browser's time was on its way."""
-        if "t" in values:
-            values["t"] = min(TIME.check("t", values["t"]), _last_time(self._accepted))
-        return values
+        if "t" not in values:
+            return values
+        # T may have shrunk while the time was on its way.
+        t = min(TIME.check("t", values.pop("t")), _last_time(self._accepted))
+        # A notebook may deliver it twice, and only Python may send the views back to the same time.
+        return values if t == self.t else {**values, "t": t}
 
     def _deserted(self) -> None:
         self._audience.dismiss()
@@ -168,8 +170,13 @@ class Simulator(Component):
             **slider_values(scenario),
         }
         stale = {k: v for k, v in wanted.items() if not is_same(getattr(self, k), v)}
+        for name in (name for name in stale if wanted[name] is None or getattr(self, name) is None):
+            disable_widgets(self.param[name], wanted[name] is None)
         with keeping_references(self, stale):
-            self.param.update(stale)
+            # Widgets and references are not told of None, which a slider cannot show.
+            with param.discard_events(self):
+                self.param.update({name: None for name in stale if wanted[name] is None})
+            self.param.update({name: value for name, value in stale.items() if value is not None})
 
     def _describe_parameters(self, scenario: Scenario) -> None:
         """What `t` may be, and what `R` measures, depend on the scenario."""

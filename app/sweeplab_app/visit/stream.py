@@ -14,7 +14,14 @@ from sweeplab.parts import FormulaPart
 from sweeplab.scenario import whole_steps
 from sweeplab.stepper import advance_or_stop
 from sweeplab_app.protocol.replies import Steps, Stretch
-from sweeplab_app.visit.frames import MOST_FRAMES, frames_of, merged, shared_columns, signals_of, stride_for
+from sweeplab_app.visit.frames import (
+    MOST_FRAMES,
+    frames_of,
+    merged,
+    shared_columns,
+    signals_of,
+    stride_for,
+)
 
 SECONDS_A_REPLY, SECONDS_A_REWIND = 0.08, 3
 STEPS_AROUND = 60

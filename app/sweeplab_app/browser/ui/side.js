@@ -20,8 +20,8 @@ export function setUpSide(shell, bokeh, player) {
   const [signals, kernel] = ["signals", "kernel"].map((name) => bokeh.get_model_by_name(name));
   const [signalSources, kernelSources] = [new Sources(signals), new Sources(kernel)];
   const draw = () => {
-    if (shell.classList.contains("bare")) return;
     showReadouts(shell, player);
+    if (shell.classList.contains("bare")) return;
     showSignals(shell, signals, signalSources, player);
     showWeights(kernel, kernelSources, player.run);
   };

@@ -1,0 +1,96 @@
+"""The rules by which the app is laid out."""
+
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import sweeplab as sl
+from sweeplab_app.desk.routes import ROUTES
+from sweeplab_app.protocol.requests import Edit, Link
+from sweeplab_app.visit.visit import Visit
+from tests.support import ROOT, close
+
+APP = ROOT / "app" / "sweeplab_app"
+IMPORT_EVERYTHING = """
+import importlib, mimetypes, multiprocessing.forkserver, os, pkgutil, threading, warnings
+import bokeh.embed.bundle, bokeh.plotting, numba, panel.io.server, scipy.optimize, scipy.signal
+
+def state():
+    preload = multiprocessing.forkserver._forkserver._preload_modules
+    routes = bokeh.embed.bundle.extension_dirs
+    ours = [entry for entry in warnings.filters if "numba" in str(entry)]
+    threads = threading.active_count()
+    return repr((dict(os.environ), ours, routes, mimetypes.inited, preload, threads))
+
+os.environ.pop("OPENBLAS_NUM_THREADS", None)
+os.environ["SWEEPLAB_MAX_CELLS"] = "not even read"
+before = state()
+import sweeplab_app
+for module in pkgutil.walk_packages(sweeplab_app.__path__, "sweeplab_app."):
+    if not module.name.endswith(".preload"):  # whose whole job is to warm a worker up
+        importlib.import_module(module.name)
+assert state() == before
+"""
+
+
+def test_importing_does_nothing():
+    subprocess.run([sys.executable, "-c", IMPORT_EVERYTHING], check=True)
+
+
+def test_the_library_and_the_workers_never_import_panel():
+    check = "import sys, sweeplab.cli, sweeplab_app.desk.desk; sys.exit('panel' in sys.modules)"
+    subprocess.run([sys.executable, "-c", check], check=True)
+
+
+def test_private_names_of_other_libraries_stay_in_two_files():
+    def found(pattern, suffix):
+        files = (file for file in APP.rglob(f"*.{suffix}") if file.stem != "internals")
+        return {name for file in files for name in re.findall(pattern, file.read_text("utf-8"))}
+
+    not_theirs = {"_asdict", "_exit", "_audience", "_sent", "_verdict"}
+    assert found(r"(?<!\bself)\.(_[a-z]\w*)", "py") == not_theirs
+    assert found(r"Bokeh\.\w+(?:\.\w+)?", "js") == {
+        "Bokeh.embed.embed_item",
+        "Bokeh.embed.embed_items",
+    }
+
+
+def test_the_browser_asks_for_just_what_the_table_lists():
+    code = "".join(file.read_text("utf-8") for file in APP.rglob("*.js"))
+    asked = re.findall(r'(?:action: |action = |\bask\(|openLink\(\S+, )"(\w+)"', code)
+    assert set(asked) == set(ROUTES)
+
+
+def columns_of(reply):
+    frames = reply["frames"]
+    rows = np.frombuffer(frames["values"], "<f4").reshape(-1, len(frames["columns"]))
+    return dict(zip(frames["columns"], rows.T, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("query", "edit", "spared"),
+    [
+        ("", {"epsilon": 2}, {"outline", "path", "angle", "x_classical"}),
+        ("force.y=1", {"epsilon": 2}, {"outline", "path", "angle"}),
+        ("", {"R": 1}, {"path", "weights", "angle"}),
+        ("", {"past.x": 1}, {"outline", "path", "angle"}),
+        ("", {"spin": 1}, {"outline", "weights"}),
+        ("", {"h": 0.01}, {"outline", "path"}),
+        ("past.x=k&parameters.k=1", {"parameters.k": 2}, {"outline", "path", "angle"}),
+    ],
+)
+def test_an_edit_sends_what_it_has_changed_and_no_more(query, edit, spared):
+    visit = Visit(sl.Scenario())
+    first = visit.link(Link(query=query, until=9))
+    second = visit.edit(Edit(values=edit, until=9))
+    whole = Visit(visit.scenario).open(Link(query="", until=9))
+    watched = {"outline", "path", "weights", "angle", "x_classical"}
+    assert watched - {*second["description"], *columns_of(second)} == spared
+    form = first["description"]["form"] | second["description"]["form"]
+    assert first["description"] | second["description"] | {"form": form} == whole["description"]
+    patched = columns_of(first) | columns_of(second)
+    for name, column in columns_of(whole).items():
+        close(patched[name], column, 0)

@@ -1,0 +1,105 @@
+"""The page and its server: a failed start, slow work, Back, and several processes."""
+
+import sys
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+import sweeplab as sl
+from tests.serving import PANEL_SERVE, Server, Visitor
+
+RUN = sl.simulate(sl.Scenario())
+
+FAIL_TWICE = """
+let sockets = 0;
+window.WebSocket = class extends WebSocket {
+    constructor(address, protocols) {
+        super(++sockets > 2 ? address : address.replace("/ws", "/nothing"), protocols);
+    }
+};
+"""
+
+
+def test_a_failed_first_websocket_is_tried_again(browser, server):
+    visitor = Visitor(browser, "about:blank", started=False)
+    visitor.page.add_init_script(FAIL_TWICE)
+    visitor.page.goto(f"{server.url}?t=2")
+    visitor.until("byId('readout-n')?.textContent")
+    visitor.draws("trail", RUN.position[:401])
+    assert sum("Could not open websocket" in error for error in visitor.errors) >= 2
+    visitor.context.close()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="processes are held up with a signal")
+def test_slow_work_is_waited_for_but_a_silent_server_is_not(browser):
+    with Server(SWEEPLAB_MAX_REQUEST_SECONDS="600") as server:
+        visitor = Visitor(browser, "about:blank", started=False)
+        visitor.page.clock.install()
+        visitor.page.goto(f"{server.url}?t=1")
+        expect(visitor.page.locator("#readout-n")).to_have_text("200")
+        main = psutil.Process(server.process.pid)
+
+        def wait_two_minutes():
+            for _ in range(12):
+                visitor.page.clock.fast_forward(10_000)
+                visitor.page.wait_for_timeout(250)
+
+        # As while they compile, the workers do nothing for a long time.
+        workers = main.children(recursive=True)
+        for worker in workers:
+            worker.suspend()
+        try:
+            visitor.page.get_by_role("switch", name="Many cells").check()
+            wait_two_minutes()
+            expect(visitor.page.locator("#waiting")).to_contain_text("Waiting for Python")
+            expect(visitor.page.locator("#alerts")).to_be_empty()
+        finally:
+            for worker in workers:
+                worker.resume()
+        visitor.until("modelNamed('cells').data.x.length === 20")
+        expect(visitor.page.locator("#waiting")).to_be_empty()
+
+        main.suspend()
+        try:
+            visitor.type("Memory decay ε", 2)
+            wait_two_minutes()
+            expect(visitor.page.locator("#alerts")).to_contain_text("connection to the server")
+        finally:
+            main.resume()
+        visitor.context.close()
+
+
+def test_a_page_that_back_takes_from_the_cache_starts_again_where_it_was(visit):
+    visitor = visit()
+    visitor.type("Radius R", 1)
+    visitor.pause_at(3)
+    with visitor.page.expect_navigation(url=lambda _: True, wait_until="load"):
+        visitor.page.evaluate("window.old = true")
+        visitor.page.evaluate(
+            "dispatchEvent(new PageTransitionEvent('pageshow', {persisted: true}))"
+        )
+    visitor.until("!window.old && byId('readout-n')?.textContent === '600'")
+    visitor.type("Memory decay ε", 2)
+    changed = sl.Scenario(shape=sl.Disk(1), kernel=sl.Exponential(2), T=3)
+    visitor.draws("trail", sl.simulate(changed).position)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Panel has one process there")
+def test_panel_serve_with_two_processes_a_prefix_and_a_closing_slash(visit):
+    with Server((*PANEL_SERVE, "--num-procs", "2", "--prefix", "lab")) as server:
+        children = psutil.Process(server.process.pid).children()
+        try:
+            for address in ("app", "app/", "app"):
+                visitor = visit("?t=2", at=f"{server.root}/lab/{address}")
+                visitor.draws("trail", RUN.position[:401])
+                visitor.page.goto("about:blank")
+        finally:
+            for child in children:
+                child.terminate()
+
+
+def test_a_closing_slash_is_the_same_page(visit):
+    visitor = visit("/?R=1&t=2")
+    visitor.draws("trail", sl.simulate(sl.Scenario(shape=sl.Disk(1), T=2)).position)
+    visitor.until("location.href.endsWith('/app/?R=1&format=1')")

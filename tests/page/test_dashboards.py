@@ -1,0 +1,231 @@
+"""The component among other Panel objects, driven from Python and from the browser."""
+
+import time
+
+import numpy as np
+import panel as pn
+import pytest
+from playwright.sync_api import expect
+
+import sweeplab as sl
+from sweeplab_app import Simulator
+from tests.serving import PANEL, Server, free_port
+from tests.support import ROOT
+
+DISK = sl.Scenario()
+RUN = sl.simulate(DISK)
+
+
+@pytest.fixture
+def show(visit):
+    """Serves a layout from this very process, so that a test can hold its simulators."""
+    servers = []
+
+    def serve(layout, query="", **options):
+        port = free_port()
+        servers.append(
+            pn.serve(layout, port=port, address="127.0.0.1", websocket_origin=f"localhost:{port}",
+                     threaded=True, show=False, verbose=False, location=False)
+        )  # fmt: skip
+        time.sleep(0.5)
+        visitors.append(visit(query, at=f"http://localhost:{port}/", **options))
+        return visitors[-1]
+
+    visitors = []
+    yield serve
+    for visitor in visitors:
+        visitor.page.goto("about:blank")
+    for server in servers:
+        server.stop()
+
+
+def test_the_example_dashboard(visit):
+    with Server((*PANEL, ROOT / "examples" / "dashboard.py")) as server:
+        visitor = visit(at=f"{server.root}/dashboard")
+        long, short = visitor.simulator(0), visitor.simulator(1)
+        long.pause_at(2)
+        short.pause_at(3)
+        radius, long_decay, _ = visitor.page.locator(".noUi-handle").all()
+        for _ in range(4):
+            radius.press("ArrowRight")
+        long_decay.press("ArrowRight")
+        wider = DISK.replace(shape=sl.Disk(0.7))
+        for title, view, decay, n in [
+            ("Long memory", long, 0.76, 400),
+            ("Short memory", short, 5, 600),
+        ]:
+            run = sl.simulate(wider.replace(kernel=sl.Exponential(decay)))
+            view.draws("trail", run.position[: n + 1])
+            visitor.draws(title, np.column_stack([run.t, run.lag]), 1e-9)
+        assert visitor.page.url == f"{server.root}/dashboard"
+        expect(visitor.page.get_by_role("textbox")).to_have_count(0)
+        expect(visitor.page.get_by_role("button", name="Bonds to the past")).to_have_count(2)
+        visitor.page.goto("about:blank")
+
+
+def test_the_page_and_python_follow_each_other(show):
+    simulator = Simulator(t=2, playing=False, height=800)
+    decay = pn.widgets.FloatInput.from_param(simulator.param.epsilon, label="Decay")
+    visitor = show(pn.Column(decay, simulator))
+    visitor.draws("trail", RUN.position[:401])
+    visitor.type("Memory decay ε", 3)
+    visitor.choose("Shape", "stadium")
+    scenario = DISK.replace(kernel=sl.Exponential(3), shape=sl.Stadium(r=0.3))
+    visitor.awaits(lambda: (simulator.scenario, decay.value) == (scenario, 3))
+
+    simulator.param.update(spin=2, t=4, speed=1.5)
+    visitor.draws("trail", simulator.run.position[:801])
+    assert simulator.scenario == scenario.replace(motion=sl.Lissajous(spin=2))
+    expect(visitor.slider("Spin Ω")).to_have_value("2")
+    expect(visitor.page.get_by_label("Speed")).to_have_value("1.5")
+    with pytest.raises(sl.InputError):
+        simulator.h = 0
+    visitor.type("Time step h", -1)
+    expect(visitor.page.locator("[data-key='time.h'] .problem")).to_contain_text("above 0")
+    assert simulator.h == DISK.h
+
+    visitor.choose("Speed", "0.5")
+    simulator.playing = True
+    visitor.until("byId('readout-t').textContent > 5")
+    simulator.t = 4  # as it was, since the time is reported only at rest
+    visitor.until("byId('readout-t').textContent < 5")
+    visitor.pause_at(1)
+    visitor.awaits(lambda: (simulator.t, simulator.playing, simulator.speed) == (1, False, 0.5))
+
+
+def test_changes_that_come_faster_than_runs_do_not_pile_up(show):
+    starts = []
+
+    def centre(t):
+        if t == DISK.h:
+            starts.append(t)
+            time.sleep(0.05)
+        return np.sin(t), 0
+
+    simulator = Simulator(DISK.replace(motion=centre, T=1), t=1, playing=False)
+    visitor = show(simulator)
+    starts.clear()
+    for decay in np.linspace(1, 5, 200):
+        simulator.epsilon = decay
+    visitor.until("byId('moments').textContent.startsWith('μ₁ = 0.2,')")
+    assert 0 < len(starts) < 40
+    visitor.draws("trail", simulator.run.position)
+
+
+def test_an_edit_on_the_page_and_one_in_python_at_once_both_stand(show):
+    meddle = []
+
+    def centre(t):
+        if meddle and t > 0:
+            setattr(simulator, *meddle.pop())
+        return np.sin(t), 0
+
+    simulator = Simulator(DISK.replace(motion=centre, T=2), t=2, playing=False, height=800)
+    visitor = show(simulator)
+    meddle.append(("R", 0.2))
+    visitor.type("Memory decay ε", 3)
+    visitor.awaits(lambda: (simulator.epsilon, simulator.R) == (3, 0.2))
+    visitor.draws("trail", simulator.run.position)
+
+
+def test_python_functions_play_and_what_cannot_apply_says_so(show):
+    scenario = sl.Scenario(
+        shape=lambda point: (point[0], max(point[1], 0)),
+        motion=lambda t: (0, np.sin(t)),
+        force=lambda t: (0.2, -1),
+        T=3,
+    )
+    simulator = Simulator(scenario, t=3, playing=False, height=850)
+    visitor = show(simulator)
+    visitor.draws("trail", sl.simulate(scenario).position)
+    assert visitor.page.evaluate(f"{visitor.model}('scene').y_range.end") < 10
+    for section in ("shape", "motion", "force"):
+        expect(visitor.page.locator(f"#section-{section}")).to_contain_text("defined in Python")
+    visitor.type("Memory decay ε", 2)
+    visitor.draws("trail", sl.simulate(scenario.replace(kernel=sl.Exponential(2))).position)
+    visitor.awaits(lambda: simulator.scenario == scenario.replace(kernel=sl.Exponential(2)))
+    for name, holder in [("Copy link", "A link"), ("Save", "a scenario file")]:
+        visitor.press(name)
+        expect(visitor.page.locator("#alerts")).to_contain_text(
+            f"{holder} cannot hold the shape and motion and force, defined in Python"
+        )
+    visitor.press("Export")
+    assert len(visitor.download("CSV").splitlines()) == 602
+    visitor.press("SVG")
+    expect(visitor.page.locator("#export-status")).to_contain_text("defined in Python")
+    visitor.press("Close")
+    visitor.page.get_by_role("tab", name="Sweep").click()
+    expect(visitor.page.locator("#findings")).to_contain_text("Max lag runs from")
+    visitor.page.get_by_role("tab", name="Simulation").click()
+
+    cells = sl.Cells(2, radii=[0.2, 0.4], start=[[0, 0], [1, 0]], forces=[[1, 0], [-1, 0]])
+    simulator.scenario = sl.Scenario(shape=None, cells=cells, T=1, h=0.05)
+    visitor.draws("cells", simulator.run.position[0])
+    visitor.pause_at(1)
+    visitor.draws("cells", simulator.run.position[-1])
+    assert visitor.drawn("cells", ["radius"]).ravel().tolist() == [0.2, 0.4]
+
+    simulator.scenario = DISK.replace(motion=lambda t: (t, 0) if t < 1 else undefined)  # noqa: F821
+    expect(visitor.page.locator("#alerts")).to_contain_text("NameError: name 'undefined'")
+
+
+def test_two_on_a_page_keep_to_themselves(show):
+    first, second = (Simulator(t=1, playing=False, height=600) for _ in range(2))
+    visitor = show(pn.Column("Some text", first, second), "?epsilon=9&embed=1", height=1400)
+    one, other = visitor.simulator(0), visitor.simulator(1)
+    other.draws("position", RUN.position[200])
+    visitor.page.get_by_text("Some text").click()
+    visitor.page.keyboard.press("r")
+    other.page.locator("#scene-plot").click()
+    visitor.page.keyboard.press("ArrowRight")
+    other.type("Radius R", 1)
+    other.press("Dark theme")
+    other.draws("position", sl.simulate(DISK.replace(shape=sl.Disk(1))).position[201])
+    one.draws("position", RUN.position[200])
+    expect(one.page).to_have_attribute("data-theme", "light")
+    assert first.scenario == DISK
+    other.press("Copy link")
+    expect(other.page.get_by_role("textbox", name="Link")).to_have_value(
+        "?theme=dark&t=1.005&R=1&format=1"
+    )
+    visitor.page.wait_for_timeout(500)
+    assert visitor.page.evaluate("location.search") == "?epsilon=9&embed=1"
+
+
+def test_one_simulator_shows_the_same_scenario_to_each_of_its_viewers(show, visit):
+    simulator = Simulator(t=2, playing=False, height=800)
+    first = show(simulator)
+    second = visit(at=first.page.url)
+    first.type("Radius R", 1)
+    second.draws("trail", sl.simulate(DISK.replace(shape=sl.Disk(1), T=2)).position)
+    second.page.goto("about:blank")
+
+
+def test_the_layout_follows_the_components_size(show):
+    simulator = Simulator(width=500, height=450, margin=0, playing=False, t=2)
+    tabs = pn.Tabs(("Other", "Nothing"), ("Hidden", Simulator(controls=False, t=1, playing=False)))
+    layout = pn.Column(simulator, tabs, width=1400)
+    visitor = show(layout)
+    view = visitor.simulator(0)
+
+    def box(selector):
+        return view.page.locator(selector).bounding_box()
+
+    size = view.page.bounding_box()
+    assert (size["width"], size["height"]) == (500, 450)
+    assert box("#controls")["y"] > box("#stage")["y"] + box("#stage")["height"]
+    simulator.param.update(width=1300, height=700)
+    visitor.awaits(lambda: box("#side")["x"] > box("#stage")["x"] > box("#controls")["x"])
+    assert view.page.bounding_box()["height"] == 700
+    simulator.controls = False
+    visitor.awaits(lambda: box("#stage") == view.page.bounding_box())
+
+    layout.insert(0, "Rebuilding the layout keeps the run.")
+    visitor.page.get_by_text("Rebuilding").wait_for()
+    simulator.t = 3
+    view.draws("trail", RUN.position[:601])
+    visitor.page.get_by_text("Hidden").click()
+    visitor.simulator(1).draws("trail", RUN.position[:201])
+    documents = visitor.page.evaluate("Bokeh.documents.length")
+    layout.remove(simulator)
+    visitor.until(f"Bokeh.documents.length === {documents - 1}")
