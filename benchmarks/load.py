@@ -3,15 +3,18 @@
 import asyncio
 import random
 import time
+from typing import NamedTuple
 
 import numpy as np
+import psutil
 
 from benchmarks.measure import report
 from benchmarks.page import cpu_seconds
 from tests.client import Client, last_time
 from tests.serving import Server
 
-VIEWERS, SECONDS = 60, 30
+VIEWERS, SECONDS, MOST_MILLISECONDS = 60, 30, 150
+LARGER_CLASSES = range(80, 241, 20)
 EDITS_A_MOVE = 5
 LONGEST_FORMULA = "+".join(f"sin({k}t)" for k in range(1, 110))
 COSTLY_DOCUMENTS = {
@@ -77,27 +80,64 @@ async def be_costly(url, document, until):
     client.close()
 
 
-async def lecture(server, name, document):
-    viewers = [Viewer(await Client.connect(server.url), seed) for seed in range(VIEWERS)]
+class Lecture(NamedTuple):
+    replies: float
+    milliseconds: float
+    starved: int
+    cpu: float
+    megabytes: float
+
+    @property
+    def holds(self):
+        return self.milliseconds <= MOST_MILLISECONDS and not self.starved
+
+
+def megabytes(server):
+    """Of the server and its workers, with the pages that they share counted once."""
+    main = psutil.Process(server.process.pid)
+    sizes = [process.memory_full_info() for process in (main, *main.children(recursive=True))]
+    return sum(getattr(size, "pss", size.rss) for size in sizes) / 1e6
+
+
+async def lecture(server, size, document=None):
+    viewers = [Viewer(await Client.connect(server.url), seed) for seed in range(size)]
     until, cpu = time.monotonic() + SECONDS, cpu_seconds(server)
     stranger = asyncio.create_task(be_costly(server.url, document, until)) if document else None
     await asyncio.gather(*(viewer.watch(until) for viewer in viewers))
-    delays = np.concatenate([viewer.delays for viewer in viewers])
-    report(f"{name}: replies", len(delays) / SECONDS, "/s")
-    report("  95th-percentile reply", 1e3 * np.percentile(delays, 95), "ms", at_most=150)
-    report("  starved players", sum(viewer.starved > 0 for viewer in viewers), at_most=0)
-    report("  CPU of the server's main process", 100 * (cpu_seconds(server) - cpu) / SECONDS, "%")
+    share = (cpu_seconds(server) - cpu) / SECONDS
     if stranger:
         await stranger
+    delays = np.concatenate([viewer.delays for viewer in viewers])
+    starved = sum(viewer.starved > 0 for viewer in viewers)
+    memory = 0 if stranger else megabytes(server)
     for viewer in viewers:
         viewer.client.close()
+    return Lecture(len(delays) / SECONDS, 1e3 * np.percentile(delays, 95), starved, share, memory)
+
+
+def held(size, document=None):
+    with Server() as server:
+        return asyncio.run(lecture(server, size, document))
+
+
+def describe(name, result):
+    report(f"{name}: replies", result.replies, "/s")
+    report("  95th-percentile reply", result.milliseconds, "ms", at_most=MOST_MILLISECONDS)
+    report("  starved players", result.starved, at_most=0)
+    report("  CPU of the server's main process", 100 * result.cpu, "%")
+    if result.megabytes:
+        report("  memory of the server and its workers", result.megabytes, "MB")
 
 
 def main():
-    cases = {
-        "alone": None,
-        **{f"beside {name}": document for name, document in COSTLY_DOCUMENTS.items()},
-    }
-    for name, document in cases.items():
-        with Server() as server:
-            asyncio.run(lecture(server, name, document))
+    describe("alone", held(VIEWERS))
+    for name, document in COSTLY_DOCUMENTS.items():
+        describe(f"beside {name}", held(VIEWERS, document))
+    largest = None
+    for size in LARGER_CLASSES:
+        if not (result := held(size)).holds:
+            report(f"{size} viewers do not hold: 95th-percentile reply", result.milliseconds, "ms")
+            break
+        largest = size, result
+    if largest:
+        describe(f"the largest class that holds, {largest[0]}", largest[1])
