@@ -16,6 +16,7 @@ from tests.serving import Server
 VIEWERS, SECONDS, MOST_MILLISECONDS = 60, 30, 150
 LARGER_CLASSES = range(80, 241, 20)
 EDITS_A_MOVE = 5
+H = 0.005  # of the paper's disk
 LONGEST_FORMULA = "+".join(f"sin({k}t)" for k in range(1, 110))
 COSTLY_DOCUMENTS = {
     "the longest formulas": {
@@ -42,7 +43,7 @@ class Viewer:
 
     async def ask(self, **request):
         asked = time.monotonic()
-        reply = await self.client.ask(until=self.clock + 2, **request)
+        reply = await self.client.ask(until=self.clock + 2, n=int(self.clock / H), **request)
         self.delays.append(time.monotonic() - asked)
         self.starved += self.clock > self.known and request["action"] != "link"
         self.known = np.inf if reply["frames"]["over"] else last_time(reply)

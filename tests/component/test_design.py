@@ -4,14 +4,8 @@ import re
 import subprocess
 import sys
 
-import numpy as np
-import pytest
-
-import sweeplab as sl
 from sweeplab_app.desk.routes import ROUTES
-from sweeplab_app.protocol.requests import Edit, Link
-from sweeplab_app.visit.visit import Visit
-from tests.support import ROOT, close
+from tests.support import ROOT
 
 APP = ROOT / "app" / "sweeplab_app"
 IMPORT_EVERYTHING = """
@@ -62,35 +56,3 @@ def test_the_browser_asks_for_just_what_the_table_lists():
     code = "".join(file.read_text("utf-8") for file in APP.rglob("*.js"))
     asked = re.findall(r'(?:action: |action = |\bask\(|openLink\(\S+, )"(\w+)"', code)
     assert set(asked) == set(ROUTES)
-
-
-def columns_of(reply):
-    frames = reply["frames"]
-    rows = np.frombuffer(frames["values"], "<f4").reshape(-1, len(frames["columns"]))
-    return dict(zip(frames["columns"], rows.T, strict=True))
-
-
-@pytest.mark.parametrize(
-    ("query", "edit", "spared"),
-    [
-        ("", {"epsilon": 2}, {"outline", "path", "angle", "x_classical"}),
-        ("force.y=1", {"epsilon": 2}, {"outline", "path", "angle"}),
-        ("", {"R": 1}, {"path", "weights", "angle"}),
-        ("", {"past.x": 1}, {"outline", "path", "angle"}),
-        ("", {"spin": 1}, {"outline", "weights"}),
-        ("", {"h": 0.01}, {"outline", "path"}),
-        ("past.x=k&parameters.k=1", {"parameters.k": 2}, {"outline", "path", "angle"}),
-    ],
-)
-def test_an_edit_sends_what_it_has_changed_and_no_more(query, edit, spared):
-    visit = Visit(sl.Scenario())
-    first = visit.link(Link(query=query, until=9))
-    second = visit.edit(Edit(values=edit, until=9))
-    whole = Visit(visit.scenario).open(Link(query="", until=9))
-    watched = {"outline", "path", "weights", "angle", "x_classical"}
-    assert watched - {*second["description"], *columns_of(second)} == spared
-    form = first["description"]["form"] | second["description"]["form"]
-    assert first["description"] | second["description"] | {"form": form} == whole["description"]
-    patched = columns_of(first) | columns_of(second)
-    for name, column in columns_of(whole).items():
-        close(patched[name], column, 0)

@@ -79,7 +79,9 @@ class Simulator(Component):
         self._run: Trajectory | None = None
         self.param.shape.objects = shape_types()
         checked = ("scenario", "t", "speed", *SLIDERS)
-        self._show(self._checked({name: getattr(self, name) for name in checked if name in params}))
+        values = {name: getattr(self, name) for name in checked}
+        given = (k for k in checked if k in params or values[k] is not self.param[k].default)
+        self._show(self._checked({name: values[name] for name in given}))
         watch_first(self, self._on_assignment, checked)
 
     @property

@@ -25,6 +25,7 @@ from sweeplab_app.visit.frames import (
 
 SECONDS_A_REPLY, SECONDS_A_REWIND = 0.08, 3
 STEPS_AROUND = 60
+ENOUGH_AHEAD = 0.75
 
 
 class Stream:
@@ -48,10 +49,17 @@ class Stream:
             self._checkpoints.append(_copy(self._stepper))
         return self._frames_before(self._step_after(until) + 2 * stride_for(self.scenario))
 
-    def first_frames(self, until: float, before: "Stream | None") -> Stretch:
-        """As `frames`, without the columns that the browser has of the run `before`."""
-        if before and before._sent and (known := shared_columns(before.scenario, self.scenario)):
-            return self._frames_before(min(self._step_after(until) + 2, before._sent), known)
+    def first_frames(self, until: float, n: int, before: "Stream | None") -> Stretch:
+        """As `frames`, without the columns that the browser has of the run `before`.
+
+        Such a reply ends where the browser's frames do. So it is given only while those reach well
+        beyond n, the step on screen, or a held slider would bring playback to a halt.
+        """
+        wanted = min(self._step_after(until), self.scenario.steps + 1)
+        reach = min(wanted, before._sent) if before else 0
+        known = shared_columns(before.scenario, self.scenario) if before else ()
+        if known and reach > 0 and reach >= n + ENOUGH_AHEAD * (wanted - n):
+            return self._frames_before(reach, known)
         return self.frames(until)
 
     def follow(self, scenario: Scenario, until: float) -> Stretch:

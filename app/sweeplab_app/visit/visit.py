@@ -150,7 +150,7 @@ class Visit:
         self._check_place(scenario)
         stream = Stream(scenario, self._plotted)
         description, shown = describe(scenario, known)
-        frames = stream.first_frames(request.until, self._run if known else None)
+        frames = stream.first_frames(request.until, request.n, self._run if known else None)
         self.scenario, self._shown, self._run, self._dragged = scenario, shown, stream, False
         return {"description": description, "frames": frames}
 
