@@ -54,5 +54,5 @@ def test_private_names_of_other_libraries_stay_in_two_files():
 
 def test_the_browser_asks_for_just_what_the_table_lists():
     code = "".join(file.read_text("utf-8") for file in APP.rglob("*.js"))
-    asked = re.findall(r'(?:action: |action = |\bask\(|openLink\(\S+, )"(\w+)"', code)
+    asked = re.findall(r'(?:action: |\bask\()"(\w+)"', code)
     assert set(asked) == set(ROUTES)

@@ -146,7 +146,7 @@ def test_watchers_see_the_new_run_once_and_nothing_is_computed_unasked():
 
 
 def test_a_shorter_run_takes_the_time_with_it():
-    simulator = Simulator(t=8)
+    simulator = Simulator(t=8, playing=False)
     simulator.T = 2
     assert (simulator.t, len(simulator.run)) == (2, 401)
 

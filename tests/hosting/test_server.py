@@ -138,7 +138,7 @@ def test_a_browser_can_set_playback_and_nothing_else(server):
         now = (await client.pull())["roots"][0]["attributes"]["data"]["attributes"]
         await client.send("PUSH-DOC", {"doc": untouched})
         with pytest.raises(Closed, match="1008"):
-            await client.pull()
+            await client.reply()
         return client.document, untouched, {name: now[name] for name in playback} == playback
 
     def without_buffers(document):

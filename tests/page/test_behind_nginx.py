@@ -32,7 +32,8 @@ def test_the_page_works_under_a_prefix_behind_nginx(visit, tmp_path):
                     time.sleep(0.05)
                 visitor = visit("?R=1&t=2", at=f"http://localhost:{port}/sweeplab/")
                 visitor.draws("trail", sl.simulate(sl.Scenario(shape=sl.Disk(1), T=2)).position)
-                assert all("/sweeplab/" in url for url in visitor.requests)
+                fetched = [url for url in visitor.requests if not url.startswith("blob:")]
+                assert all("/sweeplab/" in url for url in fetched)
                 visitor.page.goto("about:blank")
             finally:
                 nginx.terminate()

@@ -93,6 +93,24 @@ def test_the_page_and_python_follow_each_other(show):
     visitor.awaits(lambda: (simulator.t, simulator.playing, simulator.speed) == (1, False, 0.5))
 
 
+def test_a_time_that_comes_with_a_longer_run_is_a_time_of_that_run(show):
+    simulator = Simulator(T=2, t=2, playing=False, height=800)
+    visitor = show(simulator)
+    simulator.param.update(T=20, t=15)
+    visitor.draws("position", simulator.run.position[3000])
+    visitor.page.wait_for_timeout(300)
+    assert simulator.t == 15
+
+    visitor.choose("Speed", "0.1")
+    visitor.press("Play")
+    visitor.slider("Time t").fill("1")
+    visitor.awaits(lambda: simulator.playing)
+    visitor.type("Duration T", 10)  # below the time at which it last stood
+    visitor.awaits(lambda: simulator.T == 10)
+    visitor.page.wait_for_timeout(300)
+    assert visitor.step < 1000
+
+
 def test_changes_that_come_faster_than_runs_do_not_pile_up(show):
     starts = []
 

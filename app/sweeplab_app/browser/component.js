@@ -18,21 +18,57 @@ function create(model, view, assets) {
   model.on("msg:custom", (message) => transport.hear(message));
   onConnectionLost(view, () => transport.lose());
   sendWithoutDelay(view);
-  return { shell: new Shell(assets, ownsPage), transport, started: null };
+  return { shell: new Shell(assets, ownsPage), transport, playback: null };
 }
 
-/** Python hears of the time only at rest, and never once a frame. */
-function reportPlayback(model, { player }, transport) {
-  let timer = null;
-  const report = () => {
-    timer = null;
-    if (transport.lost) return;
-    if (model.playing !== player.playing) model.playing = player.playing;
-    if (model.speed !== player.speed) model.speed = player.speed;
-    if (!player.moving && !player.driver && model.t !== player.clock) model.t = player.clock;
-  };
-  player.on("frame", () => (timer ??= setTimeout(report, MILLISECONDS_AT_REST)));
-  transport.addEventListener("t", () => player.driver || player.seek(model.t));
+/** Keeps the parameters `t`, `playing` and `speed` and the player in step. */
+class Playback {
+  #model;
+  #player;
+  #studies;
+  #timer = null;
+  #waiting = 0;
+
+  constructor(model, transport, { player, studies }) {
+    [this.#model, this.#player, this.#studies] = [model, player, studies];
+    transport.addEventListener("t", () => this.#seek());
+    player.on("frame", () => {
+      if (this.#timer !== null) return;
+      this.#timer = setTimeout(() => transport.lost || this.#report(), MILLISECONDS_AT_REST);
+    });
+  }
+
+  listen() {
+    const [model, player] = [this.#model, this.#player];
+    model.on("t", () => model.t === player.clock || this.#seek());
+    model.on("speed", () => player.setSpeed(model.speed));
+    model.on("playing", () => {
+      if (model.playing !== player.playing)
+        this.#obey(() => this.#studies.playWhenShown(model.playing));
+    });
+  }
+
+  #seek() {
+    this.#obey(() => this.#player.driver || this.#player.seek(this.#model.t));
+  }
+
+  /** What Python sets after a new scenario is meant for that scenario. */
+  async #obey(order) {
+    this.#waiting++;
+    await this.#player.following;
+    this.#waiting--;
+    order();
+  }
+
+  /** Python hears of the time only at rest, and never once a frame. */
+  #report() {
+    const [model, { playing, speed, clock, moving, driver }] = [this.#model, this.#player];
+    this.#timer = null;
+    if (this.#waiting) return;
+    if (model.playing !== playing) model.playing = playing;
+    if (model.speed !== speed) model.speed = speed;
+    if (!moving && !driver && model.t !== clock) model.t = clock;
+  }
 }
 
 export async function show({ model, el, view }, assets) {
@@ -47,15 +83,8 @@ export async function show({ model, el, view }, assets) {
     shell.close();
   });
 
-  simulator.started ??= start(shell, transport, model).then((parts) => {
-    reportPlayback(model, parts, transport);
-    return parts;
-  });
-  const { player, studies } = await simulator.started;
-  model.on("t", () => model.t === player.clock || player.driver || player.seek(model.t));
-  model.on(
-    "playing",
-    () => model.playing === player.playing || studies.playWhenShown(model.playing),
+  simulator.playback ??= start(shell, transport, model).then(
+    (parts) => new Playback(model, transport, parts),
   );
-  model.on("speed", () => player.setSpeed(model.speed));
+  (await simulator.playback).listen();
 }

@@ -42,7 +42,7 @@ export async function start(shell, transport, wanted) {
   setUpFiles(shell, player, ({ lesson, page }) => (lesson ? lessons.begin(lesson) : present(page)));
   setUpForm(shell, player, (name) => openLink(`preset=${name}`));
   transport.addEventListener("scenario", async () => {
-    const { error } = await player.ask({ action: "follow", key: "follow" });
+    const { error } = await player.follow();
     shell.announce("following", error && `A change in Python cannot be shown: ${error.message}`);
   });
 
@@ -54,20 +54,27 @@ export async function start(shell, transport, wanted) {
     if (page.drag) await drag.start();
   }
 
-  async function openLink(query, action = "link", playback = undefined) {
-    const { error, page } = await player.load({ action, query }, playback?.t ?? 0);
-    const what = action === "open" && !query ? "The run did not start" : "The link was not opened";
-    if (error || action === "link") shell.announce("opening", error && `${what}: ${error.message}`);
-    if (!error) await present(page, playback);
+  async function openLink(query) {
+    const { error, page } = await player.load({ action: "link", query });
+    shell.announce("opening", error && `The link was not opened: ${error.message}`);
+    if (!error) await present(page);
+  }
+
+  /** Python's scenario, unless the link names another. */
+  async function openFirst(query) {
+    const { error, page } = await player.load({ action: "open", query }, wanted.t);
+    const what = query ? "The link was not opened" : "The run did not start";
+    if (error) shell.announce("opening", `${what}: ${error.message}`);
+    else await present(page, wanted);
     return page;
   }
 
   const [interrupted, query] = shell.ownsPage ? [interruptedState(), location.search] : [null, ""];
-  const page = await openLink(query, "open", wanted);
+  const page = await openFirst(query);
   if (page) {
     for (const key of ["theme", "embed"]) links.keep(key, page[key]);
   } else if (query) {
-    await openLink("", "open", wanted);
+    await openFirst("");
   }
   player.setSpeed(wanted.speed);
   links.follow();

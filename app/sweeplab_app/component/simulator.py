@@ -167,7 +167,8 @@ class Simulator(Component):
         self._describe_parameters(scenario)
         wanted = {
             "scenario": scenario,
-            "t": min(float(self.t), _last_time(scenario)),
+            # While it plays `t` is out of date, and changing it would send the views there.
+            "t": float(self.t) if self.playing else min(float(self.t), _last_time(scenario)),
             "speed": float(self.speed),
             **slider_values(scenario),
         }
@@ -182,9 +183,8 @@ class Simulator(Component):
 
     def _describe_parameters(self, scenario: Scenario) -> None:
         """What `t` may be, and what `R` measures, depend on the scenario."""
-        if self.param.t.softbounds != (0, scenario.T):
-            self.param.t.softbounds = (0, scenario.T)
-            self.param.t.bounds = (0, None)
+        self.param.t.softbounds = (0, scenario.T)
+        self.param.t.bounds = (0, None if scenario.endless else scenario.T)
         size = settings_of(type(scenario.shape)).get("R")
         if size and self.param.R.label != size.label:
             self.param.R.label, self.param.R.doc = size.label, size.help

@@ -30,6 +30,8 @@ export class Player extends EventTarget {
   starved = 0;
   /** While the set is dragged, this supplies the requests for frames. */
   driver = null;
+  /** Resolves once the player has the scenario that it was last told to follow. */
+  following = Promise.resolve();
 
   #transport;
   #signal;
@@ -114,6 +116,15 @@ export class Player extends EventTarget {
       this.#queue.push({ request, startAt, resolve });
       this.#pump();
     });
+  }
+
+  /** Catch up with a scenario that was changed elsewhere. Resolves to the reply. */
+  follow() {
+    // A request that still waits will get the newest scenario anyway.
+    if (!this.#queue.some(({ request }) => request.action === "follow")) {
+      this.following = this.ask({ action: "follow" });
+    }
+    return this.following;
   }
 
   edit(key, value) {

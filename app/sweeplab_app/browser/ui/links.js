@@ -43,7 +43,7 @@ export class Links {
   }
 
   #schedule() {
-    if (!this.#shell.ownsPage) return;
+    if (!this.#shell.ownsPage || !this.#player.run) return;
     if (this.#timer !== null) return;
     this.#timer = setTimeout(() => {
       this.#timer = null;
@@ -65,6 +65,7 @@ export class Links {
 
   async #share() {
     const { run, playing, frame, endless, time } = this.#player;
+    if (!run) return;
     if (run.in_python.length) {
       const parts = run.in_python.join(" and ");
       return this.#shell.announce("link", `A link cannot hold the ${parts}, defined in Python.`);
