@@ -33,6 +33,18 @@ def fetch(url, **headers):
         return response
 
 
+def comes_up(root, alive):
+    """Whether a server answers at all, before it ends or three minutes have passed."""
+    deadline = time.monotonic() + 180
+    while alive() and time.monotonic() < deadline:
+        try:
+            fetch(f"{root}/health").close()
+            return True
+        except OSError:
+            time.sleep(0.1)
+    return False
+
+
 class Server:
     def __init__(self, command=SWEEPLAB_SERVE, cwd=None, **environment):
         self.port = free_port()
@@ -43,13 +55,8 @@ class Server:
 
     def __enter__(self):
         self.process = subprocess.Popen(self.command, **self.options)
-        deadline = time.monotonic() + 180
-        while self.process.poll() is None and time.monotonic() < deadline:
-            try:
-                fetch(f"{self.root}/health").close()
-                return self
-            except OSError:
-                time.sleep(0.1)
+        if comes_up(self.root, lambda: self.process.poll() is None):
+            return self
         self.process.kill()
         raise RuntimeError(f"{self.command} did not start")
 

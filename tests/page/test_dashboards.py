@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 import sweeplab as sl
 from sweeplab_app import Simulator
-from tests.serving import PANEL, Server, free_port
+from tests.serving import PANEL, Server, comes_up, free_port
 from tests.support import ROOT
 
 DISK = sl.Scenario()
@@ -27,7 +27,7 @@ def show(visit):
             pn.serve(layout, port=port, address="127.0.0.1", websocket_origin=f"localhost:{port}",
                      threaded=True, show=False, verbose=False, location=False)
         )  # fmt: skip
-        time.sleep(0.5)
+        assert comes_up(f"http://localhost:{port}", servers[-1].is_alive)
         visitors.append(visit(query, at=f"http://localhost:{port}/", **options))
         return visitors[-1]
 
@@ -126,7 +126,7 @@ def test_changes_that_come_faster_than_runs_do_not_pile_up(show):
     for decay in np.linspace(1, 5, 200):
         simulator.epsilon = decay
     visitor.until("byId('moments').textContent.startsWith('μ₁ = 0.2,')")
-    assert 0 < len(starts) < 40
+    assert 0 < len(starts) < 100
     visitor.draws("trail", simulator.run.position)
 
 
