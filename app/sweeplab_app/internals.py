@@ -6,7 +6,7 @@ The browser's are in browser/internals.js. Run the tests before raising any of t
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import param
 from panel.config import config
@@ -16,27 +16,19 @@ from panel.io.server import WSHandler
 from panel.io.state import set_curdoc, state
 from panel.models.esm import ESMEvent
 
-IN_PYTHON = (
-    "scenario",
-    "epsilon",
-    "h",
-    "T",
-    "R",
-    "shape",
-    "amplitude",
-    "frequency",
-    "phase",
-    "spin",
-)
-
 
 class Component(JSComponent):
-    """A `JSComponent` with hooks of our own in place of Panel's. The first four are abstract."""
+    """A `JSComponent` with hooks of our own in place of Panel's. Four of them are abstract."""
 
     # _esm is the module that Panel runs in the browser.
     _esm = Path(__file__).parent / "browser" / "loader.js"
-    # _rename keeps a parameter in Python, by giving it no name in the browser.
-    _rename = dict.fromkeys(IN_PYTHON)
+    _in_python: ClassVar[tuple[str, ...]] = ()
+    """The parameters that the browser has no use for."""
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        # _rename keeps a parameter in Python, by giving it no name in the browser.
+        cls._rename = {**cls._rename, **dict.fromkeys(cls._in_python)}
 
     def _for_each_view(self) -> dict[str, Any]:
         """What each view finds in ``model.esm_constants``."""
@@ -86,7 +78,7 @@ class Component(JSComponent):
     @property
     def _synced_params(self) -> list[str]:
         # Panel would work out an empty update for each change of those that stay in Python.
-        return [name for name in super()._synced_params if name not in IN_PYTHON]
+        return [name for name in super()._synced_params if name not in self._in_python]
 
     def _get_model(self, doc: Any, *arguments: Any, **options: Any) -> Any:
         # Builds the model of one display. Under comms="ipywidgets", Panel forgets `inline` for its

@@ -16,7 +16,7 @@ class Audience:
 
     def __init__(self, scenario: Callable[[], Scenario]) -> None:
         self.public = False
-        """Whether this is one visitor of the page, who gets workers, and one desk in any name."""
+        """True for a visitor of the page, who gets workers, and one desk for all its views."""
         self._scenario = scenario
         self._desks: dict[str, Desk] = {}
         self._open_requests = 0

@@ -68,6 +68,8 @@ class Simulator(Component):
     phase = slider("phase")
     spin = slider("spin")
 
+    _in_python = ("scenario", *SLIDERS)
+
     def __init__(self, scenario: Any = None, **params: Any) -> None:
         if scenario is not None:
             params["scenario"] = scenario

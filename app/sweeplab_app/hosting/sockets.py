@@ -14,6 +14,7 @@ from sweeplab_app.hosting import origins
 from sweeplab_app.hosting.patches import is_request, permitted
 from sweeplab_app.internals import Socket
 from sweeplab_app.protocol.limits import limits
+from sweeplab_app.protocol.wire import parsed
 
 # A message is three fragments. Dragging a slider sends at most sixty requests a second.
 FRAGMENTS_A_MESSAGE = 3
@@ -70,7 +71,7 @@ class VisitorSocket(Socket):
         self._fragments.append(fragment)
         if len(self._fragments) == FRAGMENTS_A_MESSAGE:
             (header, _, content), self._fragments = self._fragments, []
-            await self._pass_on(_parsed(header), _parsed(content))
+            await self._pass_on(parsed(header), parsed(content))
 
     async def send_message(self, message: Any) -> None:
         if message.msgtype == "OK" and self._asking:
@@ -110,10 +111,3 @@ class VisitorSocket(Socket):
                 return
         for fragment in ({"msgtype": kind, "msgid": number[:40]}, {}, content):
             await super().on_message(json.dumps(fragment))
-
-
-def _parsed(text: str) -> object:
-    try:
-        return json.loads(text)
-    except (ValueError, RecursionError):
-        return None

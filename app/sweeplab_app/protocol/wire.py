@@ -14,12 +14,17 @@ class Envelope(NamedTuple):
     fields: dict[str, Any]
 
 
-def opened(text: object) -> Envelope | None:
-    """None for what cannot be answered, since it does not say who asks."""
+def parsed(text: object) -> Any:
+    """What a browser's JSON holds, or None if it is no JSON."""
     try:
-        fields: Any = json.loads(text) if isinstance(text, str) else {}
+        return json.loads(text) if isinstance(text, str) else None
     except (ValueError, RecursionError):
         return None
+
+
+def opened(text: object) -> Envelope | None:
+    """None for what cannot be answered, since it does not say who asks."""
+    fields = parsed(text)
     match fields:
         case {"view": str(view), "id": int(number)} if len(view) <= 40:
             return Envelope(view, number, fields)

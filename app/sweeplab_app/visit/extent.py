@@ -9,10 +9,10 @@ from sweeplab.numeric import Array, lengths
 from sweeplab.paths import NotFinite
 from sweeplab.shapes import Everywhere, Shape
 from sweeplab.shapes.base import circle
+from sweeplab.shapes.custom import is_unbounded
 
 PATH_POINTS = 900
-# A set from Python that reaches this far is taken to be unbounded, and is drawn only so far.
-UNBOUNDED, DRAWN_REACH = 1e5, 1e3
+DRAWN_REACH = 1e3  # of an unbounded set
 
 
 class Outline(NamedTuple):
@@ -33,7 +33,7 @@ def outline_of(shape: Shape) -> Outline:
     if isinstance(shape, Everywhere):
         return Outline(np.empty((0, 2)), circle())
     outline = shape.outline()
-    if shape.kind or np.abs(outline).max() < UNBOUNDED:
+    if not is_unbounded(shape, outline):
         return Outline(outline, outline)
     return Outline(shape.project(DRAWN_REACH * circle()), shape.project([0, 0]) + circle())
 

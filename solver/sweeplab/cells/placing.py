@@ -11,6 +11,7 @@ from sweeplab.errors import InputError, refusal
 from sweeplab.numeric import Array, lengths
 from sweeplab.scenario import Scenario
 from sweeplab.shapes import Disk, Everywhere, Shape
+from sweeplab.shapes.custom import is_unbounded
 from sweeplab.shapes.polygons import area, cross
 
 ROUNDS = 1500
@@ -40,7 +41,7 @@ def _packed(cells: Cells, shape: Shape, scale: float) -> Array:
     radii = cells.sizes / scale
     shape = Disk(np.sqrt(2 * (radii**2).sum())) if isinstance(shape, Everywhere) else shape
     outline, widest = shape.outline(), radii.max()
-    if not shape.kind and np.abs(outline).max() > 1e5:
+    if is_unbounded(shape, outline):
         raise InputError("cells.start is missing: cells in an unbounded set need it", "cells.start")
     perimeter = lengths(np.roll(outline, 1, axis=0) - outline).sum()
     filling = np.pi * (radii**2).sum() / (area(outline) + perimeter * widest + np.pi * widest**2)

@@ -123,3 +123,8 @@ class ProjectedShape(Shape):
 
     def outline(self) -> Array:
         return self.project(1e6 * circle())
+
+
+def is_unbounded(shape: Shape, outline: Array) -> bool:
+    """Only a set from Python can be, and its outline then reaches far out."""
+    return not shape.kind and bool(np.abs(outline).max() > 1e5)
