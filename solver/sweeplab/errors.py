@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import warnings
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -30,6 +31,12 @@ class Notice(UserWarning):
     """Something to know about a result that was computed all the same."""
 
 
+def warn_of(notices: Iterable[str]) -> None:
+    """Issue each as a `Notice`, from the line that called the caller."""
+    for notice in notices:
+        warnings.warn(notice, Notice, stacklevel=3)
+
+
 def refusal(key: str, value: object, rule: str) -> InputError:
     """The usual message: the key, the value received and what is allowed."""
     return InputError(f"{key} = {quoted(value)}: {rule}", key)
@@ -50,7 +57,7 @@ def quoted(value: object, longest: int = 80) -> str:
     elif isinstance(value, list | tuple | dict):
         text = "a table" if isinstance(value, dict) else "[…]"
     else:
-        text = getattr(value, "__name__", None) or str(value)
+        text = " ".join(str(getattr(value, "__name__", None) or value).split())
     return text if len(text) <= max(longest, 20) else text[: max(longest, 20) - 1] + "…"
 
 

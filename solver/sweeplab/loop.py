@@ -10,6 +10,7 @@ from sweeplab.motions import Poses
 from sweeplab.numeric import Array, compiled, compiled_sum, inlined
 from sweeplab.shapes.base import FAILED, INSIDE, Projection, Shape, call_with
 
+STRETCH = 8192  # steps whose poses are held at once: few enough to stay in the cache
 NO_FORCE = np.empty((0, 0))
 NO_MODES = np.empty(0)
 

@@ -14,6 +14,7 @@ from sweeplab.numeric import Array, compiled_allocating
 from sweeplab.parts import FormulaPart, Part, setting
 from sweeplab.paths import NotFinite, Path, dimension_of, finite
 from sweeplab.settings import Expression, Number, Numbers, PerAxis, is_list
+from sweeplab.user_functions import check_arguments
 
 
 class Poses(NamedTuple):
@@ -89,6 +90,8 @@ class Lissajous(Motion):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.phase == (0, 0) and len(self.amplitude) == len(self.frequency):
+            object.__setattr__(self, "phase", (0.0,) * len(self.amplitude))
         lists = {name: getattr(self, name) for name in ("amplitude", "frequency", "phase")}
         axes = sorted(map(len, lists.values()))[1]
         for name in (name for name in lists if len(lists[name]) != axes):
@@ -168,6 +171,9 @@ class Translation(Motion):
     """A set that follows `centre`, a Python function of t, in any dimension."""
 
     centre: Callable[[float], Any]
+
+    def __post_init__(self) -> None:
+        check_arguments(self.section, self.centre, "t")
 
     @cached_property
     def dimension(self) -> int:

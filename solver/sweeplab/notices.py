@@ -1,27 +1,24 @@
 """What a user should know about a scenario that runs all the same."""
 
 import math
+from collections.abc import Sequence
 
 from sweeplab.errors import refusal
+from sweeplab.formula import Formula
+from sweeplab.kernels import Kernel
 from sweeplab.memory import NOTICEABLE_MASS
+from sweeplab.parts import FormulaPart
 from sweeplab.scenario import Scenario
 
 INFLATING_WEIGHT = 0.1
+ASSUMED_CONSTANTS = {
+    "tau": "tau is 2π. For a time scale, declare tau under [parameters]. For 2π, write 2 pi.",
+    "E": "E is Euler's number. For another value, declare E under [parameters]; or write e.",
+}
 
 
 def notices_about(scenario: Scenario) -> list[str]:
-    notices = []
-    kernel = scenario.kernel
-    if faults := kernel.hypotheses.failures():
-        notices.append(
-            f"The kernel is outside the paper's hypotheses: {', and '.join(faults)}. "
-            "The scheme runs, but the paper's theorems do not cover it."
-        )
-    if kernel.mass_in_doubt > NOTICEABLE_MASS:
-        notices.append(
-            f"The kernel varies too fast to integrate exactly: a mass of about "
-            f"{kernel.mass_in_doubt:.2g} may be misplaced."
-        )
+    notices = about_kernel(scenario.kernel) + about_constants(_formulas_in(scenario))
     if scenario.h > scenario.T and not scenario.endless:
         notices.append("The step h is longer than T, so the run has only its first point.")
     if scenario.forced:
@@ -33,6 +30,41 @@ def notices_about(scenario: Scenario) -> list[str]:
     ):
         notices.append("The scenario's past is not used: each cell's past is its starting place.")
     return notices
+
+
+def about_kernel(kernel: Kernel) -> list[str]:
+    notices = []
+    if faults := kernel.hypotheses.failures():
+        notices.append(
+            f"The kernel is outside the paper's hypotheses: {', and '.join(faults)}. "
+            "The scheme runs, but the paper's theorems do not cover it."
+        )
+    if kernel.mass_in_doubt > NOTICEABLE_MASS:
+        notices.append(
+            "The kernel varies too fast, or fades too slowly, to integrate exactly: a mass of "
+            f"about {kernel.mass_in_doubt:.2g} may be misplaced."
+        )
+    return notices
+
+
+def about_constants(formulas: Sequence[Formula]) -> list[str]:
+    """`tau` and `E` are constants, though they are as often meant for a time and an energy."""
+    notices = []
+    for name, explanation in ASSUMED_CONSTANTS.items():
+        if keys := [formula.key for formula in formulas if name in formula.assumed]:
+            notices.append(f"In {' and '.join(keys)}, {explanation}")
+    return notices
+
+
+def _formulas_in(scenario: Scenario) -> list[Formula]:
+    formulas: list[Formula] = []
+    for part in (scenario.shape, scenario.motion, scenario.kernel):
+        if isinstance(part, FormulaPart):
+            formulas += part.formulas.values()
+    for path in (scenario.past_path, scenario.force_path):
+        if path.has_text:
+            formulas += path.formulas
+    return formulas
 
 
 def _about_force(scenario: Scenario) -> list[str]:

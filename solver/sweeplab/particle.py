@@ -29,7 +29,10 @@ class Particle:
         causes = f"shape = {quoted(getattr(shape, 'g', getattr(shape, 'function', shape)))}"
         if scenario.forced:
             causes += f" and force = {quoted(scenario.force)}"
-        return f"the projection, with {causes}, has no finite value at t = {t:.10g}"
+        failure = f"the projection, with {causes}, has no finite value at t = {t:.10g}"
+        if getattr(shape, "method", "") == "newton":
+            failure += '. Unlike "bracket", "newton" needs g to have a slope outside the set'
+        return failure
 
     def readings(self) -> dict[str, Array]:
         """The signals that came of the projection itself."""

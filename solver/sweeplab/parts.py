@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
-from sweeplab.formula import Formula, parsed_or_refused
+from sweeplab.formula import Formula
 from sweeplab.settings import Expression, Setting
 
 _SETTINGS: dict[type, dict[str, Setting]] = {}
@@ -26,9 +26,12 @@ def settings_of(cls: type) -> dict[str, Setting]:
 
 
 def defaults_of(cls: type) -> dict[str, Any]:
-    fields = dataclasses.fields(cls)
+    """A default of None counts as none: it only lets a required field follow an optional one."""
+    defaults = {field.name: field.default for field in dataclasses.fields(cls) if field.metadata}
     return {
-        f.name: f.default for f in fields if f.metadata and f.default is not dataclasses.MISSING
+        name: default
+        for name, default in defaults.items()
+        if default is not dataclasses.MISSING and default is not None
     }
 
 
@@ -81,7 +84,7 @@ class FormulaPart(Part):
     def formulas(self) -> dict[str, Formula]:
         values = dict(self.parameters)
         return {
-            name: Formula(self.key(name), getattr(self, name), kind.variables, values)
+            name: Formula(self.key(name), getattr(self, name), kind.variables, values, kind.is_set)
             for name, kind in self._expressions.items()
         }
 
@@ -90,8 +93,6 @@ class FormulaPart(Part):
         used: dict[str, float] = {}
         for name, kind in self._expressions.items():
             if isinstance(text := getattr(self, name), str):
-                Formula(self.key(name), text, kind.variables, parameters)
-                names = parsed_or_refused(self.key(name), text, kind.variables).parameters
-                used |= {name: parameters[name] for name in names if name in parameters}
+                used |= Formula(self.key(name), text, kind.variables, parameters).used
         values = tuple(sorted(used.items()))
         return self if values == self.parameters else dataclasses.replace(self, parameters=values)

@@ -8,9 +8,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from sweeplab.errors import InputError, quoted, refusal
-from sweeplab.formula import Formula, Source, call_at_each
+from sweeplab.formula import Formula, Source
+from sweeplab.formula.machine import ROW
 from sweeplab.numeric import Array
-from sweeplab.settings import Expression, is_list
+from sweeplab.settings import Expression, as_list, is_list
+from sweeplab.user_functions import call_at_each, check_arguments
 
 PathLike: TypeAlias = Sequence[Source] | Callable[[float], Any]
 """One number, formula or function of t for each axis, or one function that gives the vector."""
@@ -39,8 +41,9 @@ def axis_names(dimension: int) -> list[str]:
 def checked_path(key: str, path: Any) -> PathLike:
     """A `PathLike` in its stored form. A lone number or formula is a path on the line."""
     if callable(path):
+        check_arguments(key, path, "t")
         return path
-    sources = path if is_list(path) else [path]
+    sources = as_list(path) if is_list(path) else [path]
     if len(sources) == 0:
         raise refusal(key, path, "must have a number or a formula in t for each axis")
     names = axis_names(len(sources))
@@ -69,7 +72,7 @@ class Path:
 
     def check(self) -> None:
         """Raise `InputError` for an unknown name, or for a constant that has no finite value."""
-        if not callable(self.source) and any(isinstance(source, str) for source in self.source):
+        if self.has_text:
             for formula in (formula for formula in self.formulas if formula.constant):
                 if not np.isfinite(formula(0.0)):
                     raise refusal(formula.key, formula.source, "must have a finite value")
@@ -87,11 +90,30 @@ class Path:
     def is_zero(self) -> bool:
         return self.constant is not None and not any(self.constant.tolist())
 
+    @property
+    def operations(self) -> int:
+        """What one value costs. That of a Python function is unknown, and counts as 1."""
+        texts = (formula for formula in self.formulas if not callable(formula.source))
+        return max(sum(len(formula.program) // ROW for formula in texts), 1)
+
+    @property
+    def has_text(self) -> bool:
+        return not callable(self.source) and any(isinstance(each, str) for each in self.source)
+
+    @property
+    def calls_python(self) -> bool:
+        return callable(self.source) or any(map(callable, self.source))
+
     def __call__(self, t: Array) -> Array:
         """One row for each time. Raises `NotFinite` where there is no value."""
         if callable(self.source):
-            values = call_at_each(self.key, self.source, t[None], self.dimension)
-            return finite(values, t, f"{self.key} = {quoted(self.source)}")
+            return finite(self.unchecked(t), t, f"{self.key} = {quoted(self.source)}")
         if all(isinstance(source, float) for source in self.source):
             return np.full((len(t), self.dimension), self.source)
         return np.column_stack([finite(formula(t), t, formula) for formula in self.formulas])
+
+    def unchecked(self, t: Array) -> Array:
+        """One row for each time, with NaN or infinity where there is no value."""
+        if callable(self.source):
+            return call_at_each(self.key, self.source, t[None], self.dimension)
+        return np.column_stack([formula(t) for formula in self.formulas])

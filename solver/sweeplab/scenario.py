@@ -32,8 +32,9 @@ class Parameters(Mapping[str, float]):
     """Named numbers for formulas. Unlike a dict it cannot change, and can be hashed."""
 
     def __init__(self, values: Any) -> None:
-        if not isinstance(values, Mapping):
+        if not hasattr(values, "keys"):
             raise refusal("parameters", values, "must be a table of names and numbers")
+        values = dict(values)
         for name in (name for name in values if not is_parameter_name(name)):
             rule = "a name must be letters, digits and _, and not a function, a constant, x, y or t"
             raise refusal(f"parameters.{str(name)[:40]}", values[name], rule)
@@ -102,6 +103,7 @@ class Scenario:
             raise too_many_steps(self, MOST_STEPS, "a run")
         store("name", Text().check("name", self.name))
         store("parameters", Parameters(self.parameters))
+        store("kernel", _as_part("kernel", self.kernel).resolving(self.h, self.T))
         for name in PART_TYPES:
             store(name, _as_part(name, getattr(self, name)).bound(self.parameters))
         for name in ("past", "force"):
@@ -154,7 +156,11 @@ class Scenario:
         )
 
     def replace(self, **changes: Any) -> "Scenario":
-        """A copy with some fields changed."""
+        """A copy with some fields changed. A zero past or force follows the dimension."""
+        if "motion" in changes:
+            paths = {"past": self.past, "force": self.force}
+            zero = (0.0,) * self.dimension
+            changes = {name: () for name, path in paths.items() if path == zero} | changes
         return dataclasses.replace(self, **changes)
 
 
@@ -177,7 +183,7 @@ def too_many_steps(scenario: Scenario, most: int, who: str) -> InputError:
     )
 
 
-def _as_part(name: str, value: Any) -> Part:
+def _as_part(name: str, value: Any) -> Any:
     base, from_function = PART_TYPES[name]
     if isinstance(value, base):
         return value

@@ -9,26 +9,41 @@ import numbers
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from sweeplab.errors import not_among, refusal
-from sweeplab.formula import Source, parsed_or_refused
+from sweeplab.formula import Source, constant_value, parsed_or_refused
+from sweeplab.user_functions import check_arguments
 
 # Beyond these, squares of squares overflow.
 LARGEST, SMALLEST = 1e30, 1e-30
 NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+LONGEST_NUMBER = 400
 DECIMAL_COMMA = re.compile(r"\s*[-+−]?[0-9]+,[0-9]+\s*")
 
 
-def as_number(value: object) -> float:
-    """`value` as a float, quoted or not. NaN where it is no number."""
+def is_numeral(text: str) -> bool:
+    return len(text) < LONGEST_NUMBER and bool(NUMBER.fullmatch(text.strip().replace("−", "-")))
+
+
+def is_words(value: object) -> bool:
+    """Whether `value` is text, and more than a plain number."""
+    return isinstance(value, str) and not is_numeral(value)
+
+
+def as_number(value: Any) -> float:
+    """`value` as a float: a number, quoted or not, or a constant formula. Otherwise NaN."""
     if isinstance(value, str):
-        text = value.strip().replace("−", "-")
-        return float(text) if len(text) < 400 and NUMBER.fullmatch(text) else math.nan
-    if isinstance(value, bool) or not isinstance(value, float | numbers.Real):
+        if is_numeral(value):
+            return float(value.replace("−", "-"))
+        return constant_value(value.strip()) if len(value) < LONGEST_NUMBER else math.nan
+    if not isinstance(value, float | int | np.generic) and hasattr(value, "__array__"):
+        value = np.asanyarray(value)[()]
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real | Decimal):
         return math.nan
     try:
         return float(value) + 0.0
@@ -36,8 +51,18 @@ def as_number(value: object) -> float:
         return math.inf
 
 
+def as_list(value: Any) -> Any:
+    """The items of a list, a range, an array or a table such as pandas has. Otherwise None."""
+    if isinstance(value, list | tuple):
+        return value
+    if hasattr(value, "__array__") and not isinstance(value, type):
+        array = value if np.ma.isMaskedArray(value) else np.asarray(value)
+        return array if array.ndim else None
+    return value if isinstance(value, Sequence) and not isinstance(value, str | bytes) else None
+
+
 def is_list(value: object) -> bool:
-    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+    return as_list(value) is not None
 
 
 @dataclass(frozen=True)
@@ -71,7 +96,8 @@ class Number(Setting):
             raise refusal(key, value, "this has a decimal comma: write a point")
         if not (math.isfinite(number) and number > self.above):
             bound = f" above {self.above:g}" if math.isfinite(self.above) else ""
-            raise refusal(key, value, f"must be a finite number{bound}")
+            formula = ", or a constant formula such as pi/2" * is_words(value)
+            raise refusal(key, value, f"must be a finite number{bound}{formula}")
         least = SMALLEST if self.above == 0 else max(self.above, -LARGEST)
         if not least <= number <= self.at_most:
             raise refusal(key, value, f"must lie between {least:g} and {self.at_most:g}")
@@ -100,9 +126,10 @@ class Numbers(Setting):
     each: Number = Number()
 
     def check(self, key: str, value: Any) -> tuple[float, ...]:
-        if not is_list(value) or len(value) == 0:
+        items = as_list(value)
+        if items is None or len(items) == 0:
             raise refusal(key, value, "must be a list of numbers, such as [1, 2]")
-        return tuple(self.each.check(f"{key}[{k}]", item) for k, item in enumerate(value))
+        return tuple(self.each.check(f"{key}[{k}]", item) for k, item in enumerate(items))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,9 +140,10 @@ class PerAxis(Numbers):
 @dataclass(frozen=True)
 class Points(Setting):
     def check(self, key: str, value: Any) -> tuple[tuple[float, ...], ...]:
-        if not is_list(value) or not all(is_list(point) and len(point) == 2 for point in value):
+        points = as_list(value)
+        if points is None or not all(is_list(point) and len(point) == 2 for point in points):
             raise refusal(key, value, "must be a list of points, such as [[0, 0], [1, 0], [0, 1]]")
-        return tuple(Numbers().check(f"{key}[{k}]", point) for k, point in enumerate(value))
+        return tuple(Numbers().check(f"{key}[{k}]", point) for k, point in enumerate(points))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,13 +152,15 @@ class Expression(Setting):
 
     variables: tuple[str, ...] = ("t",)
     slider: tuple[float, float] | None = None
+    is_set: bool = False
 
     def check(self, key: str, value: Any) -> Source:
         if callable(value):
+            check_arguments(key, value, *self.variables)
             return value if type(value).__hash__ is not None else partial(value)  # for caches
         if type(value) is float and abs(value) <= LARGEST:
             return value + 0.0
-        if isinstance(value, str) and math.isnan(as_number(value)):
+        if is_words(value):
             parsed_or_refused(key, value, self.variables)
             return value
         if not math.isfinite(as_number(value)):
@@ -154,7 +184,8 @@ class Choice(Setting):
 @dataclass(frozen=True)
 class Flag(Setting):
     def check(self, key: str, value: Any) -> bool:
-        word = str(value).strip().lower() if isinstance(value, bool | np.bool_ | str) else ""
+        spelt = isinstance(value, bool | np.bool_ | np.ndarray | str)
+        word = str(value).strip().lower() if spelt else ""
         if word not in ("true", "false"):
             raise refusal(key, value, "must be true or false")
         return word == "true"

@@ -6,12 +6,13 @@ from typing import Protocol
 import numpy as np
 
 from sweeplab.errors import refusal
-from sweeplab.loop import NO_FORCE, Recall, obstacle_of, sweep
+from sweeplab.loop import NO_FORCE, STRETCH, Recall, obstacle_of, sweep
 from sweeplab.memory import Memory, memory_of
 from sweeplab.numeric import Array, dots, lengths
 from sweeplab.particle import mover_of
 from sweeplab.scenario import Scenario
-from sweeplab.trajectory import Trajectory
+from sweeplab.stopping import stop_if_asked
+from sweeplab.trajectory import Trajectory, joined
 
 
 class Meter(Protocol):
@@ -44,13 +45,17 @@ class Classical:
 
 
 class Energy:
+    NAMES = ("energy", "dissipation")
+
     def __init__(self, memory: Memory) -> None:
-        self._spread = memory.spread()
+        self._infinite = memory.horizon.infinite
+        self._spread = None if len(self._infinite) == len(self.NAMES) else memory.spread()
 
     def read(self, chunk: Trajectory) -> dict[str, Array]:
-        return dict(
-            zip(("energy", "dissipation"), self._spread.measure(chunk.position), strict=True)
-        )
+        infinite = {name: np.full(len(chunk), np.inf) for name in self._infinite}
+        if self._spread is None:
+            return infinite
+        return dict(zip(self.NAMES, self._spread.measure(chunk.position), strict=True)) | infinite
 
 
 class Multiplier:
@@ -95,4 +100,18 @@ def measured_afterwards(run: Trajectory, name: str) -> dict[str, Array]:
     (meter,) = meters_for(
         [name], run.scenario, memory_of(run.scenario, mover_of(run.scenario).past)
     )
-    return meter.read(run.side_by_side())
+    return readings(meter, run)
+
+
+def readings(meter: Meter, chunk: Trajectory) -> dict[str, Array]:
+    """What a meter reads from a chunk, a stretch at a time so that it can be interrupted."""
+    chunk = chunk.side_by_side()
+    if len(chunk) <= STRETCH:
+        return meter.read(chunk)
+    pieces = []
+    for start in range(0, len(chunk), STRETCH):
+        stop_if_asked()
+        rows = slice(start, start + STRETCH)
+        arrays = chunk.t[rows], chunk.position[rows], chunk.average[rows]
+        pieces.append(meter.read(Trajectory(chunk.scenario, chunk.first + start, *arrays)))
+    return joined(pieces)

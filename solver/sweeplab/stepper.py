@@ -1,28 +1,27 @@
 """Run a scenario, at once or a chunk at a time."""
 
 import math
-import warnings
 from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sweeplab.errors import Notice, RunError, not_among
-from sweeplab.loop import NO_FORCE
+from sweeplab.errors import RunError, not_among, warn_of
+from sweeplab.loop import NO_FORCE, STRETCH
 from sweeplab.memory import RestingPast, memory_of
 from sweeplab.motions import Poses
 from sweeplab.notices import about_unconverged, notices_about
 from sweeplab.numeric import Array
 from sweeplab.particle import mover_of
 from sweeplab.paths import NotFinite
+from sweeplab.sample_notices import about_samples
 from sweeplab.scenario import Scenario, checked_scenario
 from sweeplab.settings import Whole
 from sweeplab.shapes.base import UNCONVERGED
-from sweeplab.signals import Energy, meters_for
+from sweeplab.signals import Energy, meters_for, readings
+from sweeplab.stopping import stop_if_asked
 from sweeplab.trajectory import SIGNALS, Trajectory
-
-STRETCH = 8192  # steps whose poses are held at once: few enough to stay in the cache
 
 
 class Stepper:
@@ -40,7 +39,7 @@ class Stepper:
         self.n = 0
         """The next step to compute."""
         self._origin = 0, 0.0  # a step and its time, from which later steps are h apart
-        self._notices = notices_about(scenario)
+        self._notices = notices_about(scenario) + about_samples(scenario)
         self._mover = mover_of(scenario)
         self._memory = memory_of(scenario, self._mover.past)
         self._meters = meters_for(signals, scenario, self._memory)
@@ -53,7 +52,7 @@ class Stepper:
 
     @property
     def notices(self) -> list[str]:
-        return self._notices + self._memory.notices
+        return self._notices + self._memory.horizon.notices
 
     def time_of(self, n: int) -> float:
         return self._origin[1] + (n - self._origin[0]) * self.scenario.h
@@ -74,6 +73,7 @@ class Stepper:
         position, average = (np.empty((steps, math.prod(shape))) for _ in range(2))
         status = np.zeros(steps, np.int8)
         while self.n < first + steps and not self._failure:
+            stop_if_asked()
             rows = slice(self.n - first, self.n - first + STRETCH)
             self._sweep(t[rows], position[rows], average[rows], status[rows])
 
@@ -88,7 +88,7 @@ class Stepper:
         chunk = Trajectory(scenario, first, *arrays, tuple(notices), tuple(unconverged))
         chunk.signals.update(self._mover.readings())
         for meter in self._meters:
-            chunk.signals.update(meter.read(chunk.side_by_side()))
+            chunk.signals.update(readings(meter, chunk))
         if done and scenario.endless:
             self._present = _present_state(chunk.side_by_side())
         if done < steps:
@@ -175,6 +175,5 @@ def simulate(scenario: Scenario) -> Trajectory:
     Each of the result's `notices` is also issued as a `Notice` warning.
     """
     run = solve(scenario)
-    for notice in run.notices:
-        warnings.warn(notice, Notice, stacklevel=2)
+    warn_of(run.notices)
     return run

@@ -94,19 +94,23 @@ def test_the_host_can_raise_a_limit(server):
     assert reply["description"]["steps"] == 2_000_000
 
 
+# Frames as they travel, masked by zeros. Only the head of the long one is sent: a server that
+# closes with bytes unread resets the connection, and its code may then be lost.
+LONG_TEXT = b"\x81\xff" + (1_100_000).to_bytes(8) + bytes(4)
+BINARY = b"\x82\x86" + bytes(4) + b"buffer"
+
+
 @pytest.mark.parametrize(
-    ("message", "code"), [("x" * 1_100_000, 1009), (b"buffer", 1003)], ids=["long", "binary"]
+    ("frame", "code"), [(LONG_TEXT, 1009), (BINARY, 1003)], ids=["long", "binary"]
 )
-def test_a_message_that_the_page_would_never_send_closes_its_socket(server, message, code):
+def test_a_message_that_the_page_would_never_send_closes_its_socket(server, frame, code):
     async def script(client):
-        client.socket.write_message(message, binary=isinstance(message, bytes)).add_done_callback(
-            lambda sent: sent.exception()
-        )
+        await client.socket.protocol.stream.write(frame)
         with pytest.raises(Closed) as closed:
             await client.reply()
         return closed.value.args[0]
 
-    assert visiting(server, script) in (code, None)
+    assert visiting(server, script) == code
 
 
 def test_a_browser_can_set_playback_and_nothing_else(server):

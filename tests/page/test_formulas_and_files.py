@@ -82,3 +82,27 @@ def test_a_refused_entry_never_goes_stale(visit):
     past.press("Enter")
     visitor.draws("trail", sl.simulate(sl.Scenario(past=("cos(t)", 0), T=1)).position)
     expect(visitor.page.locator(".problem:visible")).to_have_count(0)
+
+
+def test_a_number_may_be_typed_as_a_formula_and_a_set_as_an_inequality(visit):
+    visitor = visit("?shape.type=formula&shape.g=x^2%2By^2<=1&t=pi/pi")
+    visitor.type("Spin Ω", "pi/2")
+    expect(visitor.slider("Spin Ω")).to_have_value("1.6")
+    visitor.type("Memory decay ε", r"\frac{1}{3}")
+    scenario = sl.Scenario(shape=sl.Disk(1), kernel=sl.Exponential(1 / 3), T=1)
+    visitor.draws("trail", sl.simulate(scenario).position)
+
+
+def test_a_growing_past_plays_or_is_refused(visit):
+    visitor = visit("?past.x=exp(-0.7t)&h=0.01&t=0")
+    expect(visitor.page.locator("#notices")).to_contain_text("infinite energy")
+    visitor.type("Past x", "exp(-t)")
+    expect(visitor.page.locator("[data-key='past.x'] .problem")).to_contain_text("does not exist")
+    expect(visitor.page.locator("#readout-average")).to_contain_text("15.053")
+
+
+def test_a_narrow_pulse_shows_among_the_weights(visit):
+    visitor = visit("?kernel.type=formula&kernel.rho=exp(-a)%2B50*(2<a<2.02)&t=1")
+    visitor.until("byId('readout-n').textContent === '200'")
+    ages, weights = visitor.drawn("weights").T
+    assert 1.9 < ages[weights.argmax()] <= 2.02

@@ -94,3 +94,12 @@ def test_a_long_study_shows_progress_and_can_be_cancelled(visit):
     visitor.until("byId('study-progress').value > 0")
     visitor.press("Cancel")
     finds(visitor, "Cancelled.")
+
+
+def test_studies_pass_on_their_runs_notices_once(visit):
+    visitor = visit("?R=100&force.x=0.01")
+    for tab in ("Sweep", "Convergence"):
+        open_tab(visitor, tab, "This concerns")
+        expect(visitor.page.locator("#caveats p", has_text="inflates the force")).to_have_count(1)
+    visitor = visit("?past.x=exp(-0.7t)")
+    open_tab(visitor, "Energy", "does not apply here: the past has infinite energy")

@@ -8,7 +8,7 @@ from scipy.optimize import nnls
 from scipy.spatial.distance import pdist
 
 import sweeplab as sl
-from sweeplab.cells.placing import starting_places
+from sweeplab.cells.placing import _packed, starting_places
 from tests.support import close, command, quietly
 
 TRIANGLE = sl.Polygon([[1.5, 0], [-0.8, 1.3], [-0.8, -1.3]])
@@ -140,6 +140,9 @@ def test_the_start_depends_on_the_seed_alone():
     assert pdist(start(1)).min() >= 0.25
     assert np.linalg.norm(start(1) - [3, 0], axis=1).max() <= 2 + 1e-12
     assert not np.allclose(start(1), start(2))
+    first = start(1)
+    _packed.cache_clear()  # or the second start would only be remembered
+    np.testing.assert_array_equal(start(1), first)
 
 
 def test_chunking_changes_no_bit():

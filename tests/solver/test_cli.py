@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -7,6 +8,11 @@ from PIL import Image
 import sweeplab as sl
 from sweeplab.files.scenarios import presets, read
 from tests.support import DATA, command
+
+
+def messages(result):
+    """What a command said, without the progress that it logs once it has taken two seconds."""
+    return [line for line in result.stderr.splitlines() if not re.fullmatch(r"\w+: \d+%", line)]
 
 
 def read_table(file):
@@ -39,7 +45,8 @@ def test_run_prints_the_table_and_keeps_notices_apart():
     result = command("run", DATA / "compact-kernel.toml")
     assert result.stdout.startswith("t,x,y,x_avg,y_avg,x_classical,y_classical,lag,energy,")
     assert len(result.stdout.splitlines()) == 602
-    assert result.stderr.startswith("Notice: The kernel is outside")
+    (notice,) = messages(result)
+    assert notice.startswith("Notice: The kernel is outside")
 
 
 def test_presets_are_listed_and_printed():
@@ -80,13 +87,28 @@ def test_convergence_and_sweep_tables(tmp_path):
     result = command("convergence", "paper-disk", "-o", tmp_path / "orders.csv")
     table = read_table(tmp_path / "orders.csv")
     assert table.dtype.names == ("h", "l2_error", "product_max", "product_l2")
-    assert (f"{table['l2_error'][0]:.3e}", result.stderr) == ("5.804e-03", "Fitted order: 2.01\n")
+    assert f"{table['l2_error'][0]:.3e}" == "5.804e-03"
+    assert messages(result) == ["Fitted order: 2.01"]
     result = command(
         "sweep", "paper-disk", "epsilon=0.75:75:3:log", "R=0.5,-1", "-o", tmp_path / "s.json"
     )
     table = read_table(tmp_path / "s.json")
     assert table["max_lag"][:2] == [pytest.approx(2.030405), None]
     assert "3 of 6 points failed" in result.stderr
+
+
+def test_studies_tell_their_notices_once_and_ranges_take_formulas(tmp_path):
+    (tmp_path / "pushed.toml").write_text("shape.R = 100\nforce.x = 0.01")
+    result = command("sweep", "pushed.toml", "epsilon=1/4,10^2,max(1,400)", cwd=tmp_path)
+    assert [line.split(",")[0] for line in result.stdout.splitlines()[1:]] == [
+        "0.25",
+        "100.0",
+        "400.0",
+    ]
+    (notice,) = messages(result)
+    assert re.match(r"Notice: .*inflates.*\(epsilon = 100; epsilon = 400\)", notice)
+    notice, _ = messages(command("convergence", "pushed.toml", cwd=tmp_path))
+    assert re.match(r"Notice: .*inflates.*\(h = 0.25\)", notice)
 
 
 def test_reproduce_writes_every_figure(tmp_path):

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import sweeplab as sl
 from sweeplab.formula import Formula
-from sweeplab.formula.machine import evaluate
-from sweeplab.formula.program import FUNCTIONS
+from sweeplab.formula.functions import FUNCTIONS
+from sweeplab.formula.machine import ROW, evaluate
 
 X, Y = 0.7, 2.0
 
@@ -34,6 +34,76 @@ def test_values(text, value):
     assert formula(text)(X, Y) == pytest.approx(value, rel=1e-15)
 
 
+SIN = math.sin(X)
+PASTED = {
+    # NumPy and Python
+    "np.sin(x) + math.pi": SIN + math.pi, "2*numpy.exp(-y**2)": 2 * math.exp(-4),
+    "np.where(x < y, 3, 4)": 3, "np.maximum(x, y) - np.minimum(x, y)": 1.3, "np.power(y, 3)": 8,
+    "np.arctan2(y, x)": math.atan2(Y, X), "np.clip(y, 0, 1.5)": 1.5, "np.mod(7, k)": 1,
+    "np.heaviside(y - 2, 0.25) + heaviside(x)": 1.25, "(x < 1) & (y < 1)": 0, "~(x > 1)": 1,
+    "(x > 1) | (y > 1)": 1, "math.tau": math.tau, "scipy.special.gamma(5)": 24, "fix(-2.7)": -2,
+    # LaTeX
+    r"\frac{x}{2}y": X, r"\dfrac{1}{\frac{1}{y}+1}": 2 / 3, r"2\cdot\cos\left(\pi y\right)": 2,
+    "e^{-y}x": X / math.e**2, r"\sqrt{y^{4}}": 4, r"\sqrt[3]{-8}": -2, r"$\sin x$": SIN,
+    r"\sin 2x \cos y": math.sin(1.4) * math.cos(2), r"\sin^2 x + \cos^{2}(x)": 1,
+    r"\exp{-y}\,k": 3 / math.e**2, r"\log_{10}(100) \times \log_2 8": 6, r"x \le y": 1,
+    r"\left|x-\left|y\right|\right|": 1.3, r"\lfloor 2.5 \rfloor y": 4, r"\Gamma(4)": 6,
+    r"\mathrm{e}^{y}": math.e**2,
+    # Desmos and math.js
+    r"\operatorname{mod}\left(7,k\right)": 1, r"\operatorname{sgn}(-y)": -1, "{x < 1: 5, 6}": 5,
+    r"\left\{y<1:5,y<3:6,7\right\}": 6, r"y\left\{x<1\right\}": 2, "sin^2(x)": SIN**2,
+    "sin²(x)": SIN**2, "nthRoot(-32, 5)": -2, "nthRoot(9)": 3, "gamma(-0.5)": -2 * math.pi**0.5,
+    # Bars join conditions, and otherwise enclose.
+    "y < 1 || y > 1.5": 1, "y < 1 || y > 3 || x < 1": 1, "|x| > 1 || |y| > 3": 0,
+    "2||x| - 1|": 0.6, "|x||y|": 1.4, "x < 2||y| - 2|": 0, "y < 2|x|": 0,
+}  # fmt: skip
+
+
+@pytest.mark.parametrize(("text", "value"), PASTED.items())
+def test_pasted_formulas(text, value):
+    assert formula(text)(X, Y) == pytest.approx(value, rel=1e-14)
+
+
+def test_a_parameter_comes_before_a_newer_function():
+    def value(text, **parameters):
+        motion = sl.Scenario(motion=sl.FormulaMotion(text, 0), parameters=parameters).motion
+        return motion.poses(np.array([3.0])).centre[0, 0]
+
+    assert value("gamma(t)") == 2
+    assert value("gamma(t) + gamma", gamma=10) == 40
+    assert value("power(t + 1) + power(t, 2)", power=10) == 49
+    assert value(r"\gamma(t) + \omega_{0} + a_{1}", gamma=10, omega_0=1, a_1=2) == 33
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    {
+        "cos2t": 'Did you mean "cos(2t)"', "sint": 'Did you mean "sin(t)"', "pit": '"pi*t"',
+        "lg(t + 1)": 'Did you mean "log10"', "Exp(t)": '"exp"', "sqtr(t)": '"sqrt"',
+        "1/kt": 'Did you mean "(k*t)"', "omgea": 'Did you mean "omega"',
+        "2*pi*t/T": "declare T under [parameters]", "epsilon*t": "declare epsilon under",
+        "K t": "declare K under", "omega2": "declare omega2 under", "log2t": "declare log2t",
+        "sinc(t)": 'no function "sinc"', "erfi(t)": 'no function "erfi"',
+        "c(t + 1)": "write c*(…) and declare c", "np.sinc(t)": 'no function or constant "sinc"',
+        r"\log(t)": r"write \ln", "sin^-1(t)": "asin(…) for the inverse",
+        r"\sin t/2": "write sin(…)", r"\sin t(1 + t)": "write sin(…)", r"\int t": "LaTeX",
+    }.items(),
+)  # fmt: skip
+def test_a_hint_never_leads_to_another_formula(text, hint):
+    with pytest.raises(sl.InputError) as refused:
+        Formula("motion.x", text, ("t",), {"k": 1, "omega": 2})
+    assert hint in str(refused.value)
+    assert ("Did you mean" in str(refused.value)) == hint.startswith(("Did you mean", '"'))
+    # The page offers a slider for this name, which would make sinc(t) a product.
+    assert bool(refused.value.unknown) == hint.startswith("declare")
+
+
+@pytest.mark.parametrize("g", ["x^2 + y^2 = 1", "x^2 + y^2 == 1"])
+def test_an_equation_is_no_set(g):
+    with pytest.raises(sl.InputError, match='"<="'):
+        sl.Scenario(shape=sl.FormulaShape(g))
+
+
 @pytest.mark.parametrize("name", [name for name in FUNCTIONS if hasattr(math, name)])
 def test_functions_agree_with_pythons(name):
     arguments = [1.3 if name == "acosh" else 0.3, 1.7][: FUNCTIONS[name].fewest]
@@ -43,7 +113,7 @@ def test_functions_agree_with_pythons(name):
 
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_gradients_agree_with_differences(name):
-    arguments = ["x y + 0.2" if name == "acosh" else "x / y", "y^x", "-x"][
+    arguments = ["x y + 0.2" if name.endswith("cosh") else "x / y", "y^x", "-x"][
         : int(min(FUNCTIONS[name].most, 3))
     ]
     f, step = formula(f"{name}({', '.join(arguments)})"), 1e-6
@@ -72,6 +142,8 @@ def test_gradients_agree_with_differences(name):
         ("x.real", "not part of a formula"),
         ("", "the formula ends"),
         pytest.param("(" * 5000, "nested at most 40", id="brackets"),
+        pytest.param(r"\frac{" * 5000, "nested at most 40", id="fractions"),
+        pytest.param("{" + "x<1:1," * 5000, "nested at most 40", id="cases"),
         pytest.param("-" * 5000, "nested at most 40", id="signs"),
         pytest.param("2^" * 5000, "nested at most 40", id="powers"),
     ],
@@ -82,6 +154,8 @@ def test_errors_point_at_the_place(text, message):
 
 
 PIECES = [*"xyk0129.e+-*/^()|,?:<>=!²⁻π√ ", "**", "sin(", "max(", "if(", " and ", " not ", "1e999"]
+PIECES += [*"{}&$", "||", "np.", "gamma(", "_", r"\frac", r"\sqrt", r"\sin", r"\pi"]
+PIECES += [r"\left|", r"\right|", r"\{", r"\}"]
 
 
 @settings(max_examples=3000)
@@ -93,7 +167,7 @@ def test_any_text_gives_a_value_or_our_error(text):
         assert 0 <= error.position <= len(text)
     else:
         assert parsed([X, -1], Y).shape == (2,)
-        assert len(parsed.program) <= 60 * (len(text) + 1)
+        assert len(parsed.program) <= 10 * ROW * (len(text) + 1)
 
 
 def test_a_long_flat_formula_is_no_deep_recursion():

@@ -51,7 +51,7 @@ def test_a_link_of_format_1_keeps_its_meaning():
         ("r=1", "shape.r.*unknown key"),
         ("preset=../x", "preset.*must be one of"),
         ("format=2&novelty=1", "newer"),
-        ("motion.phase=1,NaN", r"motion.phase\[1\] = nan"),
+        ("motion.phase=1,NaN", r'motion.phase\[1\] = "NaN"'),
         ("motion.phase=((((", "motion.phase"),
         ("name=%ff", "UTF-8"),
     ],

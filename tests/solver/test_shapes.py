@@ -3,7 +3,7 @@ from decimal import Decimal, getcontext
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial import ConvexHull
 
@@ -87,6 +87,18 @@ TWINS = {
     "min(2 - abs(x), 0.001 - abs(y))": sl.Rectangle(R=2, r=0.001),
     "0.8 - |x| - |y|": sl.Diamond(0.8),
     "min(x, y, 1 - x - 20y)": sl.Polygon([[0, 0], [1, 0], [0, 0.05]]),
+    # Edges on which g jumps, or ceases to have a value.
+    "x^2 + y^2 < 1 ? 1 : -1": sl.Disk(1),
+    "1/(1 - x^2 - y^2)": sl.Disk(1),
+    "y > 0 ? min(x, 1 - x - y) : -1": sl.Polygon([[0, 0], [1, 0], [0, 1]]),
+    "1 + sqrt(1.44 - x^2) + log(0.36 - y^2)^2": sl.Rectangle(1.2, 0.6),
+    "0.5 + acos(x) - 9 floor(2|y|)": sl.Rectangle(1, 0.5),
+    "sign(0.8 - |x| - |y|)": sl.Diamond(0.8),
+    # Inequalities.
+    "x^2 + y^2 <= 1": sl.Disk(1),
+    "1 >= (x/1.2)^2 + (y/0.6)^2": sl.Ellipse(1.2, 0.6),
+    "-1.2 < x < 1.2 and not (|y| > 0.6)": sl.Rectangle(1.2, 0.6),
+    "(x > 0) & (y > 0) * (x + 20y < 1)": sl.Polygon([[0, 0], [1, 0], [0, 0.05]]),
 }
 
 
@@ -113,6 +125,24 @@ def test_formula_twins_anywhere(g, centre, angle):
     )
 
 
+@pytest.mark.parametrize(
+    "g",
+    [
+        "y > 0 ? 1 - x^2 - y^2 : -1",
+        "y >= 0 ? 1 - x^2 - y^2 : -1",
+        "min(sqrt(1 - x^2) - y, y)",
+        "sqrt(y) (1 - x^2 - y^2)",
+        r"(1 - x^2 - y^2) \left\{y > 0\right\}",
+    ],
+)
+def test_a_half_disk_however_its_flat_edge_is_written(g):
+    x, y = np.random.default_rng(2).uniform(-3, 3, (2, 1000))
+    above = np.column_stack([x, y]) / np.hypot(x, y).clip(1)[:, None]
+    below = np.column_stack([x.clip(-1, 1), 0 * y])
+    expected = np.where(y[:, None] > 0, above, below)
+    close(sl.FormulaShape(g).project(np.column_stack([x, y])), expected, 1e-7)
+
+
 def test_a_formula_outline_has_its_corners():
     outline = sl.FormulaShape("min(x, y, 1 - x - 3y)").outline()
     for corner in ([0, 0], [1, 0], [0, 1 / 3]):
@@ -129,14 +159,15 @@ def test_a_formula_outline_has_its_corners():
         ("1 - x^2", "unbounded"),
         ("1 - (x - 0.37y)^2", "unbounded"),
         ("y - x^2", "unbounded"),
-        ("x^2 + y^2 - 1", "unbounded"),
-        ("x^2 + y^2 <= 1", "comparison"),
+        ("x^2 + y^2 - 1", "unbounded, so the sign of g"),
+        ("x^2 + y^2 >= 1", "direction of an inequality"),
+        ("x^2 + y^2 < 1 and (x > 0 or y > 0)", "not convex"),
         ("1 - sqrt(|x|) - sqrt(|y|)", "not convex|no normal"),
         ("1 + 0.1cos(5 atan2(y, x)) - hypot(x, y)", "not convex"),
         ("0.3 - abs(hypot(x, y) - 1)", "not convex"),
         ("max(1 - (x-3)^2 - y^2, 1 - (x+3)^2 - y^2)", "not convex"),
         ("min(1 - x^2 - y^2, (x - 0.5)^2 + y^2 - 0.01)", "not convex"),
-        ("x^2 + y^2 < 1 ? 1 : -1", "no normal"),
+        ("x > 0 and y > 0 ? -1 : 1 - x^2 - y^2", "not convex"),
     ],
 )
 def test_bad_sets_are_refused_with_the_reason(g, reason):
@@ -157,6 +188,58 @@ def test_bad_sets_are_refused_with_the_reason(g, reason):
 def test_bad_polygons(vertices, reason):
     with pytest.raises(sl.InputError, match=f"shape.vertices.*{reason}"):
         sl.Polygon(vertices)
+
+
+scales = st.floats(-6, 6).map(lambda power: 10.0**power)
+offsets = st.tuples(st.floats(-1e4, 1e4), st.floats(-1e4, 1e4)).map(np.array)
+
+
+@settings(max_examples=300)
+@given(st.integers(3, 200), scales, offsets, st.floats(-20, 20), st.sampled_from([1, -1]))
+def test_a_regular_polygon_closed_by_linspace(count, radius, offset, phase, sense):
+    angles = phase + sense * np.linspace(0, 2 * np.pi, count + 1)
+    unit = np.column_stack([np.cos(angles), np.sin(angles)])
+    polygon = sl.Polygon(radius * (unit + offset))
+    assert len(polygon.outline()) == count
+    close(polygon.project(radius * (3 * unit + offset)) / radius, unit + offset, 1e-9)
+
+
+@settings(max_examples=300)
+@given(st.integers(0, 999), st.integers(2, 40), scales, offsets)
+def test_points_along_the_edges_change_nothing(seed, pieces, scale, offset):
+    corners = scale * (np.array(hull(seed).vertices) + offset)
+    dense = np.linspace(corners, np.roll(corners, -1, axis=0), pieces + 1, axis=1).reshape(-1, 2)
+    cloud = scale * (3 * np.random.default_rng(seed).normal(size=(200, 2)) + offset)
+    cloud = np.vstack([cloud, dense, 2 * dense - corners.mean(axis=0)])
+    expected = sl.Polygon(corners).project(cloud)
+    close(sl.Polygon(np.roll(dense, seed, axis=0)).project(cloud), expected, 1e-8 * scale)
+
+
+@given(scales, offsets)
+def test_a_slight_dent_is_still_a_dent_and_a_line_a_line(scale, offset):
+    dented = np.array([[0, 0], [1, 1e-8], [2, 0], [2, 2], [0, 2]])
+    with pytest.raises(sl.InputError, match="not convex"):
+        sl.Polygon(scale * (dented + offset))
+    with pytest.raises(sl.InputError, match="one line"):
+        sl.Polygon(scale * (np.outer([0, 0.1, 0.7, 0.3], [1, 3]) + offset))
+
+
+@pytest.mark.parametrize(
+    ("g", "radius", "converges"),
+    [
+        ("1e-9 (1 - x^2 - y^2)", 1, True),
+        ("1e-200 (1 - x^2 - y^2)", 1, True),
+        ("(1 - x^2 - y^2)^5", 1, False),
+        ("1e-16 - x^2 - y^2", 1e-8, False),
+    ],
+)
+def test_newton_is_not_fooled_by_a_small_g(g, radius, converges):
+    motion = sl.Lissajous((2 * radius, 2 * radius))
+    run = quietly(sl.Scenario(shape=sl.FormulaShape(g, "newton"), motion=motion, h=0.02))
+    centre = motion.poses(run.t).centre
+    exact = centre + sl.Disk(radius).project(run.average - centre)
+    close(np.delete(run.position - exact, run.unconverged, axis=0), 0, 2e-7 * radius)
+    assert (run.unconverged == ()) == converges
 
 
 def test_newton_is_right_wherever_it_claims_to_be():

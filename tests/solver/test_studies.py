@@ -12,6 +12,9 @@ from sweeplab import studies
 from sweeplab.studies.refinement import both_pasts
 from tests.support import close, quietly
 
+# That studies warn is tested with the other notices.
+pytestmark = pytest.mark.filterwarnings("ignore::sweeplab.Notice")
+
 DISK, STADIUM = sl.load("paper-disk"), sl.load("paper-stadium")
 TABLES = {
     "paper-disk": {
@@ -50,6 +53,12 @@ def test_convergence_tables(preset):
         assert found[past].order == pytest.approx(order, abs=0.25)
     assert printed(found["compatible"].product_max, ".2f") == TABLES[preset]["product_max"]
     assert printed(found["compatible"].product_l2, ".3f") == TABLES[preset]["product_l2"]
+
+
+def test_second_order_needs_a_past_at_rest():
+    moving = DISK.replace(past=("0.3 sin(3t)", 0))
+    assert studies.convergence(moving).order == pytest.approx(1.19, abs=0.005)
+    assert studies.convergence(DISK.replace(past=(0.3, 0))).order == pytest.approx(2, abs=0.1)
 
 
 def test_h1_norm_is_bounded_for_a_disk_and_exact_for_a_straight_line():

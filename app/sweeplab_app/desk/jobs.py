@@ -2,6 +2,7 @@
 
 import asyncio
 import io
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 from sweeplab import InputError, Scenario
 from sweeplab.files.runs import Recording, write_run
 from sweeplab.files.tables import TABLE_WRITERS, Table
-from sweeplab.settings import Choice, Expression
+from sweeplab.settings import Choice, Expression, Number, Whole, as_number
 from sweeplab.studies.base import Progress
 from sweeplab_app.desk.job import Job, Work
 from sweeplab_app.protocol import replies, requests
@@ -114,6 +115,8 @@ def _tab(request: requests.Study) -> str:
 def _chosen(chosen: Values, key: str, kind: Any) -> Any:
     """A choice from a list that the scenario no longer offers gives way to the first on offer."""
     value = chosen.get(key, kind.example)
+    if isinstance(kind, Number | Whole) and math.isfinite(as_number(value)):
+        return as_number(value)
     return kind.example if isinstance(kind, Choice) and value not in kind.options else value
 
 

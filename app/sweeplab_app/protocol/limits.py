@@ -7,23 +7,12 @@ from functools import cache
 from typing import Any
 
 from sweeplab import InputError, Scenario
-from sweeplab.files.document import Document, from_document
+from sweeplab.files.document import FORMULA_KEYS, Document, from_document
 from sweeplab.formula import parsed_or_refused
-from sweeplab.formula.machine import ROW
-from sweeplab.memory.base import past_steps
 from sweeplab.memory.history import window_for
-from sweeplab.parts import Part, settings_of
+from sweeplab.memory.horizon import steps_by_mass
 from sweeplab.scenario import too_many_steps
-from sweeplab.settings import Expression, Whole
-
-# The axes of the past and the force, and every formula of a shape, a kernel or a motion.
-FORMULA_KEYS = {"x", "y"} | {
-    name
-    for kinds in Part.kinds.values()
-    for cls in kinds.values()
-    for name, setting in settings_of(cls).items()
-    if isinstance(setting, Expression)
-}
+from sweeplab.settings import Whole
 
 
 @dataclasses.dataclass(frozen=True)
@@ -91,8 +80,7 @@ def admitted(scenario: Scenario) -> Scenario:
     count = scenario.cells.count if scenario.cells else 1
     limits().require("cells", count, "cells.count", "cells")
     if (past := scenario.past_path).constant is None:
-        operations = sum(len(formula.program) // ROW for formula in past.formulas)
-        operations *= past_steps(scenario.kernel, scenario.h, [])
+        operations = past.operations * steps_by_mass(scenario.kernel, scenario.h)
         limits().require(
             "past_operations", operations, "past", "operations to do with this kernel and h"
         )

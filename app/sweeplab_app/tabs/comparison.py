@@ -6,7 +6,8 @@ from sweeplab import InputError, Scenario, studies
 from sweeplab.figures.charts import DASHED, DOTTED, SOLID, Chart, Series
 from sweeplab.figures.palette import AVERAGE, CLASSICAL, GREEN, MUTED
 from sweeplab.settings import Expression, Flag
-from sweeplab.studies.base import Progress
+from sweeplab.studies.base import Progress, quietly
+from sweeplab.studies.gathering import Gathering
 from sweeplab.studies.volterra import Comparison
 from sweeplab.trajectory import joined
 from sweeplab_app.tabs.base import Options, Report, Tab, Values, require_steps
@@ -29,13 +30,14 @@ def _options(scenario: Scenario, chosen: Values) -> Options:
 def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     require_steps(scenario.T, min(STEPS.values()))
     found: dict[str, Comparison] = {}
-    caveats = []
+    caveats, gathering = [], Gathering()
     for index, (label, h) in enumerate(STEPS.items()):
         progress(index / len(STEPS))
         try:
-            found[label] = studies.comparison(
+            found[label] = quietly(studies.comparison)(
                 scenario.kernel, h, scenario.T, parameters=scenario.parameters, **values
             )
+            gathering.add(label, found[label].notices)
         except InputError as error:
             if error.key != "time.h" or h == min(STEPS.values()):
                 raise
@@ -76,7 +78,8 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     ]
     table = joined([{"h": np.full(len(s.t), STEPS[k]), **s.table()} for k, s in found.items()])
     findings = [*_verdicts(found), _moments(found, 1), _moments(found, 2)] if bounded else []
-    return Report(findings, charts if bounded else charts[::3], table, [*caveats, *finest.notices])
+    caveats += gathering.notices
+    return Report(findings, charts if bounded else charts[::3], table, caveats)
 
 
 def _verdicts(found: dict[str, Comparison]) -> list[str]:

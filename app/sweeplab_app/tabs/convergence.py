@@ -6,7 +6,8 @@ from sweeplab import Scenario, studies
 from sweeplab.figures.charts import QUANTITIES, against_step
 from sweeplab.scenario import SCHEMES
 from sweeplab.settings import Whole
-from sweeplab.studies.base import Progress
+from sweeplab.studies.base import Progress, quietly
+from sweeplab.studies.gathering import distinct
 from sweeplab.studies.refinement import both_pasts
 from sweeplab.trajectory import joined
 from sweeplab_app.tabs.base import Options, Report, Tab, Values, require_steps
@@ -26,7 +27,7 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     found, pieces = {}, []
     for index, (scheme, past, variant) in enumerate(cases):
         progress(index / len(cases))
-        study = studies.convergence(variant.replace(scheme=scheme), steps, steps[-1] / 4)
+        study = quietly(studies.convergence)(variant.replace(scheme=scheme), steps, steps[-1] / 4)
         found[f"{scheme}, {past}"] = study
         names = {"scheme": np.full(len(steps), scheme), "past": np.full(len(steps), past)}
         pieces.append({**names, **study.table()})
@@ -35,19 +36,22 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
         + (study.notices[-1] if study.order is None else f"fitted order {study.order:.2f}.")
         for label, study in found.items()
     ]
-    caveats = [
-        text for study in found.values() if study.order is not None for text in study.notices
-    ]
+    # Where no order is fitted, the last notice says why, and is a finding already.
+    caveats = distinct(
+        text
+        for study in found.values()
+        for text in (study.notices[:-1] if study.order is None else study.notices)
+    )
     if not scenario.shape.round:
         caveats.append("The paper proves the H¹ bound for disks only. For this shape it is open.")
     charts = [against_step(quantity, found) for quantity in QUANTITIES]
-    return Report(findings, charts, joined(pieces), list(dict.fromkeys(caveats)))
+    return Report(findings, charts, joined(pieces), caveats)
 
 
 TAB = Tab(
     "Convergence",
     "The paper's rectangular scheme has slope 2 only for an exponential kernel, no force, and a "
-    "past that ends inside the set (compatible); the trapezoidal scheme keeps it for smooth data. "
+    "past at rest inside the set (compatible); the trapezoidal scheme keeps it for smooth data. "
     "The H¹ norm and the largest product should level off as h shrinks.",
     _report,
     _options,

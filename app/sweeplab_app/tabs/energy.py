@@ -3,12 +3,12 @@
 from sweeplab import Scenario, studies
 from sweeplab.figures.charts import DASHED, Chart, Series
 from sweeplab.figures.palette import CLASSICAL, GREEN, MUTED, VIOLET
-from sweeplab.studies.base import Progress
+from sweeplab.studies.base import Progress, quietly
 from sweeplab_app.tabs.base import Report, Tab, Values
 
 
 def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
-    balance = studies.energy(scenario, progress=progress)
+    balance = quietly(studies.energy)(scenario, progress=progress)
     t = balance.t
     verdict = "holds at every step" if balance.holds else "fails at some step"
     findings = [

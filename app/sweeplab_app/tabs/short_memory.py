@@ -3,7 +3,7 @@
 from sweeplab import Scenario, studies
 from sweeplab.figures.charts import DOTTED, Chart, Series
 from sweeplab.figures.palette import CLASSICAL, MUTED
-from sweeplab.studies.base import Progress
+from sweeplab.studies.base import Progress, quietly
 from sweeplab.studies.limit import EPSILONS, STEPS_A_MEMORY
 from sweeplab_app.protocol.limits import limits
 from sweeplab_app.tabs.base import Report, Tab, Values
@@ -14,7 +14,7 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     epsilons = [epsilon for epsilon in EPSILONS if epsilon <= affordable]
     if len(epsilons) < 2:
         return Report([], caveats=["This study needs very small steps, so it needs a shorter T."])
-    study = studies.short_memory(scenario, epsilons, progress=progress)
+    study = quietly(studies.short_memory)(scenario, epsilons, progress=progress)
     if study.order is None:
         same = "The two processes agree to rounding at every ε, so there is no rate to fit."
         return Report([same], table=study.table(), caveats=study.notices)

@@ -8,8 +8,9 @@ from sweeplab import Scenario, studies
 from sweeplab.figures.charts import Chart, Series
 from sweeplab.figures.palette import CLASSICAL
 from sweeplab.settings import Choice, Number, Whole
-from sweeplab.studies.base import Progress
-from sweeplab.studies.sweeps import METRICS, sweepable
+from sweeplab.studies.axes import sweepable
+from sweeplab.studies.base import Progress, quietly
+from sweeplab.studies.sweeps import METRICS
 from sweeplab_app.protocol.limits import limits
 from sweeplab_app.tabs.base import HeatMap, Options, Report, Tab, Values, require_steps
 
@@ -68,17 +69,19 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     require_steps(max(over.get("time.T", [scenario.T])), min(over.get("time.h", [scenario.h])))
     limits().require("cells", max(over.get("cells.count", [0])), "cells.count", "cells")
     with ThreadPoolExecutor(1) as one_core:
-        result = studies.sweep(
+        result = quietly(studies.sweep)(
             scenario, over, values["metric"], executor=one_core, progress=progress
         )
 
     reasons = list(result.failures.values())
     caveats = [f"{len(reasons)} points failed. The first: {reason}" for reason in reasons[:1]]
-    if len(reasons) == result.values.size:
+    caveats += result.notices
+    finite = np.where(np.isfinite(result.values), result.values, np.nan)
+    if np.isnan(finite).all():
         return Report([], table=result.table(), caveats=caveats)
     title, labels = result.metric.replace("_", " ").capitalize(), [known[key].label for key in keys]
     axes = list(result.axes.values())
-    chart: Chart | HeatMap = HeatMap(title, labels, axes, logarithmic, result.values)
+    chart: Chart | HeatMap = HeatMap(title, labels, axes, logarithmic, finite)
     if len(keys) == 1:
         curve = Series("", axes[0], result.values, CLASSICAL, marker="circle")
         chart = Chart(title, labels[0], "", [curve], log_x=logarithmic[0])

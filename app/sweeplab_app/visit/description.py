@@ -68,9 +68,12 @@ def memory_samples(scenario: Scenario) -> tuple[Array, Array]:
     """Ages jh with their weights w_j, for evenly spaced j, and the past at those ages."""
     kernel, h = scenario.kernel, scenario.h
     oldest = max(kernel.reach(h, 1 - SHOWN_MASS, 3 * scenario.steps + 8), 4)
-    ages = h * np.arange(1, oldest + 1, -(-oldest // BARS))
-    weights = np.column_stack([ages, kernel.tail(ages) - kernel.tail(ages + h)])
-    return weights, scenario.past_path(-ages)
+    stride = -(-oldest // BARS)
+    ages = h * np.arange(1, oldest + 1, stride)
+    # A pulse could fall between two bars, so a kernel that rises shows its mean over each.
+    span = 1 if kernel.hypotheses.non_increasing else stride
+    weights = (kernel.tail(ages) - kernel.tail(ages + span * h)) / span
+    return np.column_stack([ages, weights]), scenario.past_path(-ages)
 
 
 def _summary(scenario: Scenario, changed: set[str]) -> Description:

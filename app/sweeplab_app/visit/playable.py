@@ -2,6 +2,7 @@
 
 from sweeplab import Scenario, Stepper
 from sweeplab.errors import refusal
+from sweeplab.memory.horizon import horizon_of
 from sweeplab_app.protocol.limits import admitted
 from sweeplab_app.visit.description import memory_samples
 
@@ -13,5 +14,6 @@ def check_playable(scenario: Scenario) -> None:
         raise refusal("dimension", scenario.dimension, rule)
     admitted(scenario)
     # Summing a moving past is the costly part of a start, so here it is only sampled.
+    horizon_of(scenario.kernel, scenario.h, scenario.past_path)
     memory_samples(scenario)
     Stepper(scenario if scenario.past_path.constant is not None else scenario.replace(past=()))

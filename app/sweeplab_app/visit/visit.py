@@ -83,7 +83,7 @@ class Visit:
 
     def plot(self, request: requests.Plot) -> replies.Run:
         check_formula("plot", request.formula)
-        self._plotted = self._stream.plotted = Formula("plot", request.formula, _columns(), {})
+        self._plotted = self._stream.plotted = Formula("plot", request.formula, _columns(), None)
         return self._change(self.scenario, request)
 
     def frames(self, request: requests.Ahead) -> replies.Frames:

@@ -12,6 +12,7 @@ from sweeplab.memory import Past, RestingPast
 from sweeplab.motions import Poses
 from sweeplab.numeric import Array
 from sweeplab.scenario import Scenario
+from sweeplab.stopping import stop_if_asked
 
 CONTACT = np.dtype([("first", np.int32), ("second", np.int32), ("force", float)])
 
@@ -33,6 +34,7 @@ class Crowd:
     ) -> int:
         position, average, _ = outputs
         for n in range(len(position)):
+            stop_if_asked()
             mean = recalled(recall, n)
             target = (mean + force[n] / recall.free if len(force) else mean).reshape(-1, 2)
             wall = Wall(scenario.shape, poses.centre[n], poses.angle[n], poses.scale[n])

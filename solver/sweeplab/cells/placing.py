@@ -13,6 +13,7 @@ from sweeplab.scenario import Scenario
 from sweeplab.shapes import Disk, Everywhere, Shape
 from sweeplab.shapes.custom import is_unbounded
 from sweeplab.shapes.polygons import area, cross
+from sweeplab.stopping import stop_if_asked
 
 ROUNDS = 1500
 ALLOWED = 1e-9
@@ -48,6 +49,7 @@ def _packed(cells: Cells, shape: Shape, scale: float) -> Array:
     places = _scattered(outline, cells.count, np.random.default_rng(cells.seed))
     drift = np.zeros_like(places)
     for round_ in range(ROUNDS if filling < 1 else 0):
+        stop_if_asked()
         # Cells that aim at some spare room get clear of each other in finitely many rounds.
         spare = 0.1 * 0.995**round_
         pairs, directions, depths = _overlaps(places, radii * (1 + spare))

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 
 from sweeplab.errors import quoted, refusal
-from sweeplab.formula import call_at_each
 from sweeplab.numeric import Array
 from sweeplab.parts import Part, setting
 from sweeplab.paths import finite
 from sweeplab.settings import Number, Numbers, Points, Whole
+from sweeplab.user_functions import call_at_each, check_arguments
 
 
 @dataclass(frozen=True)
 class Cells(Part):
     """`count` disks, each pulled towards its own past. Their centres stay in the moving set.
 
-    From Python only: `radii` gives each cell its own radius, `start` its place, and `forces` a
-    force on top of the scenario's, as one row a cell or a function of t that returns them.
+    From Python only, each with one entry a cell: `radii`, the places at which to `start`, and
+    `forces` on top of the scenario's. Only `forces` may be a function of t that returns them.
     """
 
     section = "cells"
@@ -55,7 +55,10 @@ class Cells(Part):
     def __post_init__(self) -> None:
         lists = {"radii": Numbers(each=Number(above=0)), "start": Points(), "forces": Points()}
         for name, kind in lists.items():
-            if (value := getattr(self, name)) is not None and not callable(value):
+            value = getattr(self, name)
+            if name == "forces" and callable(value):
+                check_arguments(self.key(name), value, "t")
+            elif value is not None:
                 object.__setattr__(self, name, kind.check(self.key(name), value))
         if self.radius is None and self.radii:
             object.__setattr__(self, "radius", max(self.radii))

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from sweeplab.cli import running, serving, studying
+from sweeplab.cli.ending import ending_on_signals
 from sweeplab.errors import InputError, RunError
 from sweeplab.version import __version__
 
@@ -40,7 +41,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # a pipe on Windows could not take ε
     try:
-        app(prog_name="sweeplab")
+        with ending_on_signals():
+            app(prog_name="sweeplab")
     except (InputError, RunError) as error:
         problem = str(error)
     except OSError as error:

@@ -1,5 +1,6 @@
 """`sweeplab convergence`, `sweeplab sweep` and `sweeplab reproduce`."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -17,11 +18,14 @@ from sweeplab.cli.console import (
     tell,
 )
 from sweeplab.errors import RunError, refusal
-from sweeplab.files.tables import TABLE_WRITERS
+from sweeplab.files.editing import split_at_commas
+from sweeplab.files.tables import TABLE_WRITERS, Table
 from sweeplab.settings import Number, Whole
+from sweeplab.studies.base import quietly
 from sweeplab.studies.sweeps import METRICS
 
 MOST_POINTS_AN_AXIS = 10_000
+ROWS_A_PIECE = 2**15
 RANGE_FORMS = "KEY=FROM:TO:COUNT, KEY=FROM:TO:COUNT:log or KEY=A,B,C"
 
 
@@ -41,7 +45,7 @@ def convergence(
     steps = [2.0**-power for power in range(coarsest, finest + 1)]
     with opened(output) as file:
         with progress_bar("Refining") as progress:
-            study = studies.convergence(scenario, steps, steps[-1] / 4, progress=progress)
+            study = quietly(studies.convergence)(scenario, steps, steps[-1] / 4, progress=progress)
         table = {
             name: column for name, column in study.table().items() if h1_norm or name != "h1_norm"
         }
@@ -66,13 +70,19 @@ def sweep(
         raise refusal("RANGE", ranges, "must name each setting once")
     with opened(output) as file:
         with progress_bar("Sweeping") as progress:
-            result = studies.sweep(scenario, over, metric, progress=progress)
+            result = quietly(studies.sweep)(scenario, over, metric, progress=progress)
         reasons = list(result.failures.values())
         if len(reasons) == result.values.size:
             raise RunError(f"every point failed. The first: {reasons[0]}")
-        TABLE_WRITERS[suffix](file, [result.table()], scenario)
+        TABLE_WRITERS[suffix](file, _in_pieces(result.table()), scenario)
+    tell(result.notices)
     if reasons:
         tell([f"{len(reasons)} of {result.values.size} points failed. The first: {reasons[0]}"])
+
+
+def _in_pieces(table: Table) -> Iterator[Table]:
+    for start in range(0, max(map(len, table.values())), ROWS_A_PIECE):
+        yield {name: column[start : start + ROWS_A_PIECE] for name, column in table.items()}
 
 
 def _range(text: str) -> tuple[str, list[float]]:
@@ -81,7 +91,7 @@ def _range(text: str) -> tuple[str, list[float]]:
     if not equals or len(parts) == 2 or parts[3:] not in ([], ["log"]):
         raise refusal("RANGE", text, f"must be {RANGE_FORMS}")
     if len(parts) == 1:
-        return key, [Number().check(key, value) for value in values.split(",")]
+        return key, [Number().check(key, value) for value in split_at_commas(values) or [values]]
     end = Number(above=0) if parts[3:] else Number()
     count = Whole(at_least=2, at_most=MOST_POINTS_AN_AXIS).check(f"the count of {key}", parts[2])
     spaced = np.geomspace if parts[3:] else np.linspace

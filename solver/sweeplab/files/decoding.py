@@ -21,6 +21,7 @@ CAUSES = {
     "[\u00a0\u2009\u200b\u202f\u3000]": "it has a no-break or invisible space: write a plain one",
     r"=\s*[-+]?(\.\d|\d+\.(?!\d))": "a number needs a digit on both sides of its point",
     r"^[^=\[]*:": "a setting is written key = value",
+    r"=[^\"']*(\bpi\b|[\d)]\s*[*/^])": 'a formula needs quotes, as in "pi/2"',
     r"=\s*[^\s\"'\[]*[^\W\deE]": 'text needs "quotes", and true and false are lower case',
 }
 
@@ -35,11 +36,23 @@ def parse_toml(data: bytes) -> dict[str, Any]:
         raise InputError("the file has brackets too deep or a number too long to read") from None
 
 
-def _decode(data: bytes) -> str:
+def may_begin_toml(start: bytes) -> bool:
+    """False only if the first statement in `start` is surely no TOML."""
+    text = start.decode((_announced_encodings(start) or ["utf-8"])[0], "replace").lstrip("\ufeff")
+    lines = map(str.strip, re.split("[\r\n]", text))
+    first = next((line for line in lines if line and not line.startswith("#")), "[")
+    return first.startswith("[") or "=" in first
+
+
+def _announced_encodings(data: bytes) -> list[str]:
     encodings = [name for mark, name in MARKS.items() if data.startswith(mark)][:1]
     if not encodings and 0 in data[:2]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
+    return encodings
+
+
+def _decode(data: bytes) -> str:
+    for encoding in _announced_encodings(data) or ["utf-8", "cp1252"]:
         try:
             return data.decode(encoding).lstrip("\ufeff")
         except UnicodeDecodeError:

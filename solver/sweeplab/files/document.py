@@ -7,7 +7,7 @@ from sweeplab.cells.population import Cells
 from sweeplab.errors import InputError, quoted, refusal, suggestion
 from sweeplab.parts import Part, defaults_of, settings_of
 from sweeplab.scenario import Scenario
-from sweeplab.settings import Choice, PerAxis, as_number, is_list
+from sweeplab.settings import Choice, Expression, PerAxis, as_number, is_list
 
 Document: TypeAlias = dict[str, Any]
 Builder: TypeAlias = Callable[[Document], Scenario]
@@ -16,6 +16,14 @@ FORMAT = 1
 DEFAULT_KINDS = {"kernel": "exponential", "shape": "disk", "motion": "lissajous"}
 PATHS = ("past", "force")
 SECTIONS = ("time", *DEFAULT_KINDS, *PATHS, "parameters", "cells")
+# The axes of the past and the force, and every formula of a shape, a kernel or a motion.
+FORMULA_KEYS = {"x", "y"} | {
+    name
+    for kinds in Part.kinds.values()
+    for cls in kinds.values()
+    for name, setting in settings_of(cls).items()
+    if isinstance(setting, Expression)
+}
 
 
 def from_document(document: Mapping[str, Any]) -> Scenario:

@@ -1,13 +1,13 @@
 """Change one setting of a document, by a dotted key such as ``kernel.epsilon``."""
 
-import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from sweeplab.errors import InputError, refusal, suggestion
 from sweeplab.files.document import DEFAULT_KINDS, SECTIONS, Document, kind_of
 from sweeplab.parts import settings_of
-from sweeplab.settings import Numbers, Points
+from sweeplab.settings import Numbers, Points, is_numeral
 
 SHORT_KEYS = {
     "epsilon": "kernel.epsilon",
@@ -19,6 +19,8 @@ SHORT_KEYS = {
     "r": "shape.r",
     "spin": "motion.spin",
 }
+LIST_MARKS = re.compile(r"([,()\[\]{}])")
+CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
 def split_key(key: str) -> tuple[str, str]:
@@ -47,15 +49,42 @@ def with_values(document: Document, values: Mapping[str, Any]) -> Document:
             if name == "type":
                 changed[section] = {k: v for k, v in table.items() if k == name or k in settings}
             elif isinstance(settings.get(name), Numbers | Points) and isinstance(values[key], str):
-                table[name] = _typed_list(f"{section}.{name}", values[key])
+                table[name] = typed_list(f"{section}.{name}", values[key])
     return changed
 
 
-def _typed_list(key: str, text: str) -> Any:
-    """A list as people type it: the outer brackets are optional, and round ones will do."""
-    plain = text.translate(str.maketrans("()−", "[]-"))
-    try:
-        items = json.loads(f"[{plain}]")
-    except (ValueError, RecursionError):
-        raise refusal(key, text, "must be numbers with commas between, such as [1, 0.5]") from None
+def typed_list(key: str, text: str) -> Any:
+    """A list as people type it: the outer brackets are optional, and round ones will do.
+
+    Its items are numbers, or text that may be a constant formula.
+    """
+
+    parts = split_at_commas(text)
+    if parts is None or "" in parts:
+        raise refusal(key, text, "must be numbers with commas between, such as [1, 0.5]")
+    items = [_item(part, len(parts) > 1) for part in parts]
     return items[0] if len(items) == 1 else items
+
+
+def _item(text: str, is_entry: bool, depth: int = 0) -> Any:
+    """Brackets around the whole make a list, except around one entry, as in "(1 + 2), 3"."""
+    inner = split_at_commas(text[1:-1]) if text[:1] + text[-1:] in ("()", "[]") else None
+    if inner is not None and depth < 2 and (len(inner) > 1 or not is_entry):
+        return [_item(part, True, depth + 1) for part in inner]
+    return float(text.replace("−", "-")) if is_numeral(text) else text
+
+
+def split_at_commas(text: str) -> list[str] | None:
+    """The parts between commas that no bracket encloses. None if the brackets do not match."""
+    parts: list[list[str]] = [[]]
+    awaited = []
+    for piece in LIST_MARKS.split(text):
+        if piece in CLOSING:
+            awaited.append(CLOSING[piece])
+        elif piece in CLOSING.values() and (not awaited or awaited.pop() != piece):
+            return None
+        if piece == "," and not awaited:
+            parts.append([])
+        else:
+            parts[-1].append(piece)
+    return None if awaited else ["".join(pieces).strip() for pieces in parts]

@@ -1,14 +1,17 @@
 """A scenario as the query of a link: its differences from the defaults, and the format."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
-from urllib.parse import parse_qsl, quote
+from urllib.parse import parse_qsl, quote, unquote
 
-from sweeplab.errors import InputError, not_among
+from sweeplab.errors import InputError, not_among, refusal
 from sweeplab.files.document import (
     DEFAULT_KINDS,
     FORMAT,
+    FORMULA_KEYS,
+    SECTIONS,
     Document,
     check_format,
     kind_of,
@@ -20,6 +23,7 @@ from sweeplab.parts import defaults_of
 from sweeplab.scenario import Scenario
 
 SHORTENED = {key: short for short, key in SHORT_KEYS.items()}
+BETWEEN_OPERANDS = re.compile(r"[\w.)]\++[\w.(]")
 DEFAULTS = to_document(Scenario())
 
 
@@ -36,11 +40,25 @@ def split_query(query: str) -> dict[str, str]:
         pairs = parse_qsl(query.removeprefix("?"), keep_blank_values=True, errors="strict")
     except UnicodeDecodeError:
         raise InputError("the link is not text in UTF-8") from None
+    for pair in query.removeprefix("?").split("&"):
+        key, _, spelt = pair.partition("=")
+        _check_plus(unquote(key), spelt)
     for key, value in pairs:
         if SHORT_KEYS.get(key, key) in values:
             raise InputError(f'the key "{key[:40]}" is given twice', key)
         values[SHORT_KEYS.get(key, key)] = value
     return values
+
+
+def _check_plus(key: str, spelt: str) -> None:
+    """A link spells a space as +, so 1+pi would be read as the product 1 pi."""
+    section, _, name = SHORT_KEYS.get(key, key).partition(".")
+    is_formula = name in FORMULA_KEYS and section != "parameters"
+    takes_numbers = (key == "t" or section in SECTIONS) and not is_formula
+    with_bare_pluses = unquote(re.sub("(?i)%2B", "-", spelt))
+    if takes_numbers and BETWEEN_OPERANDS.search(with_bare_pluses):
+        rule = "in a link + stands for a space: write %2B for a sum, or * for a product"
+        raise refusal(key[:60], spelt, rule)
 
 
 def from_query(values: Mapping[str, str]) -> Document:

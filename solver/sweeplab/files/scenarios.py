@@ -1,7 +1,6 @@
 """Load and save scenario files, and find the presets."""
 
 import os
-import warnings
 from functools import cache
 from importlib import resources
 from pathlib import Path
@@ -9,13 +8,15 @@ from typing import NamedTuple
 
 import tomli_w
 
-from sweeplab.errors import InputError, Notice, suggestion
+from sweeplab.errors import InputError, suggestion, warn_of
 from sweeplab.files.atomic import replacing
 from sweeplab.files.authors import Opened, from_authors
-from sweeplab.files.decoding import parse_toml
+from sweeplab.files.decoding import may_begin_toml, parse_toml
 from sweeplab.files.document import Builder, Document, from_document, to_document
 from sweeplab.scenario import Scenario, checked_scenario
 
+LARGEST_FILE = 128_000_000  # bytes: room for a million samples
+FIRST_LOOK = 2**16
 FOLLOWS_FORMULAS = 'trajectoryMode = "free-drag" needs the page. This run follows the formulas.'
 
 
@@ -60,17 +61,33 @@ def find(source: str | os.PathLike[str]) -> Opened:
             f"The presets are {', '.join(presets())}."
         )
     try:
-        opened = read(path.read_bytes())
+        opened = read(_contents(path))
     except InputError as error:
         raise InputError(f"{path}: {error}", error.key) from None
     return opened._replace(notices=opened.notices + (FOLLOWS_FORMULAS,) * opened.drag)
 
 
+def _contents(path: Path) -> bytes:
+    """A table of data, given by mistake, is refused for its size or for its first line."""
+    _check_size(path.stat().st_size)
+    with path.open("rb") as file:
+        data = file.read(FIRST_LOOK)
+        if len(data) == FIRST_LOOK and may_begin_toml(data):
+            data += file.read(LARGEST_FILE)  # a pipe does not tell its size
+    _check_size(len(data))
+    return data
+
+
+def _check_size(size: int) -> None:
+    if size > LARGEST_FILE:
+        limit = f"a scenario file, which is TOML, may have at most {LARGEST_FILE // 10**6} MB"
+        raise InputError(f"the file has {size / 1e6:,.1f} MB, and {limit}")
+
+
 def load(source: str | os.PathLike[str]) -> Scenario:
     """The scenario in a file, in format 1 or the authors' format, or the preset of that name."""
     opened = find(source)
-    for notice in opened.notices:
-        warnings.warn(notice, Notice, stacklevel=2)
+    warn_of(opened.notices)
     return opened.scenario
 
 
@@ -80,5 +97,7 @@ def to_toml(scenario: Scenario) -> str:
 
 def save(scenario: Scenario, path: str | os.PathLike[str]) -> None:
     """Write a scenario file that `load` reads back as an equal scenario."""
+    data = to_toml(scenario).encode()
+    _check_size(len(data))
     with replacing(Path(path)) as file:
-        file.write(to_toml(scenario).encode())
+        file.write(data)

@@ -1,22 +1,32 @@
 """A user's formula: parsed against a closed grammar, and evaluated as data."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sweeplab.errors import InputError, quoted, refusal, suggestion
+from sweeplab.errors import InputError, quoted, refusal
+from sweeplab.formula.functions import (
+    CONSTANTS,
+    RESERVED_FUNCTIONS,
+    YIELDING_CONSTANTS,
+    YIELDING_FUNCTIONS,
+)
+from sweeplab.formula.hints import unknown_name
 from sweeplab.formula.machine import evaluate_many
 from sweeplab.formula.parser import parse
-from sweeplab.formula.program import CONSTANTS, FALLBACK_CONSTANTS, FUNCTIONS, Program
+from sweeplab.formula.program import Program
 from sweeplab.formula.tokens import NAME, WORD_SIGNS, Mistake
 from sweeplab.numeric import Array
+from sweeplab.stopping import stop_if_asked
+from sweeplab.user_functions import call_at_each
 
 Source: TypeAlias = float | str | Callable[..., Any]
 """What may stand where a formula is allowed: a number, its text, or a Python function."""
 
-RESERVED = {*FUNCTIONS, *CONSTANTS, *WORD_SIGNS, "x", "y", "t"}
+RESERVED = {*RESERVED_FUNCTIONS, *CONSTANTS, *WORD_SIGNS, "x", "y", "t"}
+NUMBERS_AT_ONCE = 10**7  # of a program, between two chances for Ctrl-C
 
 
 class FormulaError(InputError):
@@ -29,22 +39,43 @@ class FormulaError(InputError):
 
 
 class Formula:
-    """A function of `variables`, ready to evaluate on arrays."""
+    """A function of `variables`, ready to evaluate on arrays.
+
+    `parameters` is None where none can be declared. Of the names in the text, `used` holds those
+    that are parameters, and `assumed` those that were taken for constants for want of one.
+    If it `is_set`, inequalities give a value that is ≥ 0 where they hold.
+    """
 
     def __init__(
-        self, key: str, source: Source, variables: tuple[str, ...], parameters: Mapping[str, float]
+        self,
+        key: str,
+        source: Source,
+        variables: tuple[str, ...],
+        parameters: Mapping[str, float] | None,
+        is_set: bool = False,
     ) -> None:
         self.key = key
         self.source = source
         self.constant = False
-        if not callable(source):
-            text = source if isinstance(source, str) else repr(float(source))
-            parsed = parsed_or_refused(key, text, variables)
-            values = {**FALLBACK_CONSTANTS, **parameters}
-            for name in (name for name in parsed.parameters if name not in values):
-                raise _located(key, text, _unknown(name, parsed, [*variables, *parameters]))
-            self.program = parsed.array(values)
-            self.constant = not parsed.first_use.keys() & set(variables)
+        self.used: dict[str, float] = {}
+        self.assumed: dict[str, float] = {}
+        if callable(source):
+            return
+        text = source if isinstance(source, str) else repr(float(source))
+        declared = parameters or {}
+        hidden = frozenset(declared.keys() & YIELDING_FUNCTIONS.keys())
+        parsed = parsed_or_refused(key, text, variables, hidden, is_set)
+        for name in parsed.parameters:
+            if name in declared:
+                self.used[name] = declared[name]
+            elif name in YIELDING_CONSTANTS:
+                self.assumed[name] = YIELDING_CONSTANTS[name]
+            else:
+                known, position = [*variables, *declared], parsed.first_use[name]
+                declarable = parameters is not None and is_parameter_name(name)
+                raise _located(key, text, unknown_name(text, name, position, known, declarable))
+        self.program = parsed.array(self.used | self.assumed)
+        self.constant = not parsed.first_use.keys() & set(variables)
 
     def __str__(self) -> str:
         return f"{self.key} = {quoted(self.source)}"
@@ -57,44 +88,41 @@ class Formula:
         elif self.constant:
             values = np.full(flat.shape[1], evaluate_many(self.program.copy(), np.zeros((0, 1)))[0])
         else:
-            values = evaluate_many(self.program.copy(), flat)
+            values, program = np.empty(flat.shape[1]), self.program.copy()
+            stride = NUMBERS_AT_ONCE // len(program) + 1
+            for start in range(0, len(values), stride):
+                stop_if_asked()
+                some = np.ascontiguousarray(flat[:, start : start + stride])
+                values[start : start + stride] = evaluate_many(program, some)
         return values.reshape(inputs.shape[1:])
 
 
-def call_at_each(key: str, function: Callable[..., Any], inputs: Array, size: int) -> Array:
-    """Call a user's Python function on each column of `inputs`; each must give `size` numbers."""
-    values = np.empty((inputs.shape[1], size))
-    with np.errstate(all="ignore"):
-        for row, arguments in enumerate(inputs.T.tolist()):
-            try:
-                result = function(*arguments)
-            except ArithmeticError:
-                # Where a formula gives NaN or inf Python raises; callers treat the two alike.
-                result = np.full(size, np.nan)
-            if result is None or np.size(result) != size:
-                raise refusal(key, function, f"must return {size} number(s), not {quoted(result)}")
-            values[row] = np.ravel(result)
-    return values
-
-
-def parsed_or_refused(key: str, text: str, variables: tuple[str, ...]) -> Program:
+def constant_value(text: str) -> float:
+    """The value of arithmetic such as ``pi/2``. NaN for other text, conditions included."""
     try:
-        return parse(text, variables)
+        parsed = parse(text, ())
+    except Mistake:
+        return np.nan
+    if parsed.parameters or parsed.conditions & {len(parsed.rows) - 1} or text in ("true", "false"):
+        return np.nan
+    return float(evaluate_many(parsed.array({}), np.zeros((0, 1)))[0])
+
+
+def parsed_or_refused(
+    key: str,
+    text: str,
+    variables: tuple[str, ...],
+    hidden: frozenset[str] = frozenset(),
+    is_set: bool = False,
+) -> Program:
+    try:
+        return parse(text, variables, hidden, is_set)
     except Mistake as mistake:
         raise _located(key, text, mistake) from None
 
 
 def is_parameter_name(name: object) -> bool:
     return isinstance(name, str) and bool(NAME.fullmatch(name)) and name not in RESERVED
-
-
-def _unknown(name: str, parsed: Program, known: Iterable[str]) -> Mistake:
-    known = list(known)
-    hint = suggestion(name, [*known, *FUNCTIONS, "pi"])
-    if len(name) > 1 and set(name) <= set(known):
-        hint = f' Did you mean "{"*".join(name)}"?'
-    problem = f'"{name}" is unknown.{hint} The names here are {", ".join(known)}.'
-    return Mistake(problem, parsed.first_use[name], name if is_parameter_name(name) else "")
 
 
 def _located(key: str, text: str, mistake: Mistake) -> FormulaError:

@@ -1,8 +1,10 @@
 """Evaluate a formula, held as rows of numbers, together with its exact gradient.
 
 A program is one flat array. Each row is an operation, two operands (the offsets of earlier
-rows) and room for the row's value and two derivatives. The first rows are the variables, and
-the last row is the result.
+rows) and room for the row's value, two derivatives and a note. The first rows are the variables,
+and the last row is the result.
+
+Functions are NumPy's, since those of `math` raise outside their domain when not compiled.
 """
 
 import math
@@ -16,9 +18,9 @@ Op = IntEnum(
     "Op",
     "NUMBER ADD SUBTRACT MULTIPLY DIVIDE POWER MIN MAX HYPOT ATAN2 MOD LESS AT_MOST EQUAL "
     "AND OR WHEN UNLESS NEGATE SQUARE SQRT ABS EXP LOG SIN COS TAN ASIN ACOS ATAN SINH COSH TANH "
-    "ASINH ACOSH ATANH EXPM1 LOG1P CBRT ERF SIGN FLOOR CEIL",
+    "ASINH ACOSH ATANH EXPM1 LOG1P CBRT ERF ERFC GAMMA SIGN FLOOR CEIL",
 )
-OPERATION, LEFT, RIGHT, VALUE, BY_X, BY_Y, ROW = range(7)
+OPERATION, LEFT, RIGHT, VALUE, BY_X, BY_Y, NOTE, ROW = range(8)
 
 
 @inlined
@@ -46,13 +48,13 @@ def _binary(op: int, a: float, b: float) -> tuple[float, float, float]:
     if op == Op.POWER:
         value = a**b
         by_base = b * value / a if a != 0 else b * a ** (b - 1)
-        return value, by_base, value * math.log(a) if a > 0 else 0.0
+        return value, by_base, value * np.log(a) if a > 0 else 0.0
     if op == Op.MIN:
         return (a, 1.0, 0.0) if a <= b else (b, 0.0, 1.0)
     if op == Op.MAX:
         return (a, 1.0, 0.0) if a >= b else (b, 0.0, 1.0)
     if op == Op.HYPOT:
-        value = math.hypot(a, b)
+        value = np.hypot(a, b)
         return (value, a / value, b / value) if value > 0 else (0.0, 0.0, 0.0)
     if op == Op.ATAN2:
         return math.atan2(a, b), b / (a * a + b * b), -a / (a * a + b * b)
@@ -67,6 +69,20 @@ def _binary(op: int, a: float, b: float) -> tuple[float, float, float]:
     return 1.0 * (b != 0), 0.0, 0.0  # AND and OR, where `a` did not decide
 
 
+@compiled
+def _gamma(a: float) -> tuple[float, float]:
+    """Γ(a) and Γ′(a) = Γ(a) ψ(a), with ψ by reflection, recurrence and Stirling's series."""
+    if not a > 0 and not a > np.floor(a):
+        return math.nan, math.nan
+    if a > 171.6 or abs(a) < 1e-308:
+        return math.copysign(math.inf, a), math.inf
+    psi, x = (-math.pi / np.tan(math.pi * a), 1 - a) if a < 0 else (0.0, a)
+    while x < 40:
+        psi, x = psi - 1 / x, x + 1
+    psi += np.log(x) - 1 / (2 * x) - 1 / (12 * x**2) + 1 / (120 * x**4) - 1 / (252 * x**6)
+    return math.gamma(a), math.gamma(a) * psi
+
+
 @inlined
 def _unary(op: int, a: float) -> tuple[float, float]:
     """The value and its derivative."""
@@ -75,45 +91,49 @@ def _unary(op: int, a: float) -> tuple[float, float]:
     if op == Op.SQUARE:
         return a * a, 2 * a
     if op == Op.SQRT:
-        return math.sqrt(a), 0.5 / math.sqrt(a)
+        return np.sqrt(a), 0.5 / np.sqrt(a)
     if op == Op.ABS:
         return abs(a), math.copysign(1.0, a)
     if op == Op.EXP:
-        return math.exp(a), math.exp(a)
+        return np.exp(a), np.exp(a)
     if op == Op.LOG:
-        return math.log(a), 1 / a
+        return np.log(a), 1 / a
     if op == Op.SIN:
-        return math.sin(a), math.cos(a)
+        return np.sin(a), np.cos(a)
     if op == Op.COS:
-        return math.cos(a), -math.sin(a)
+        return np.cos(a), -np.sin(a)
     if op == Op.TAN:
-        return math.tan(a), 1 + math.tan(a) ** 2
+        return np.tan(a), 1 + np.tan(a) ** 2
     if op == Op.ASIN:
-        return math.asin(a), 1 / math.sqrt(1 - a * a)
+        return np.arcsin(a), 1 / np.sqrt(1 - a * a)
     if op == Op.ACOS:
-        return math.acos(a), -1 / math.sqrt(1 - a * a)
+        return np.arccos(a), -1 / np.sqrt(1 - a * a)
     if op == Op.ATAN:
-        return math.atan(a), 1 / (1 + a * a)
+        return np.arctan(a), 1 / (1 + a * a)
     if op == Op.SINH:
-        return math.sinh(a), math.cosh(a)
+        return np.sinh(a), np.cosh(a)
     if op == Op.COSH:
-        return math.cosh(a), math.sinh(a)
+        return np.cosh(a), np.sinh(a)
     if op == Op.TANH:
-        return math.tanh(a), 1 / math.cosh(a) ** 2
+        return np.tanh(a), 1 / np.cosh(a) ** 2
     if op == Op.ASINH:
-        return math.asinh(a), 1 / math.sqrt(a * a + 1)
+        return np.arcsinh(a), 1 / np.sqrt(a * a + 1)
     if op == Op.ACOSH:
-        return math.acosh(a), 1 / math.sqrt(a * a - 1)
+        return np.arccosh(a), 1 / np.sqrt(a * a - 1)
     if op == Op.ATANH:
-        return math.atanh(a), 1 / (1 - a * a)
+        return np.arctanh(a), 1 / (1 - a * a)
     if op == Op.EXPM1:
-        return math.expm1(a), math.exp(a)
+        return np.expm1(a), np.exp(a)
     if op == Op.LOG1P:
-        return math.log1p(a), 1 / (1 + a)
+        return np.log1p(a), 1 / (1 + a)
     if op == Op.CBRT:
         return np.cbrt(a), 1 / (3 * np.cbrt(a) ** 2)
     if op == Op.ERF:
-        return math.erf(a), 2 / math.sqrt(math.pi) * math.exp(-a * a)
+        return math.erf(a), 2 / np.sqrt(math.pi) * np.exp(-a * a)
+    if op == Op.ERFC:
+        return math.erfc(a), -2 / np.sqrt(math.pi) * np.exp(-a * a)
+    if op == Op.GAMMA:
+        return _gamma(a)
     if op == Op.SIGN:
         return np.sign(a), 0.0
     if op == Op.FLOOR:
@@ -122,9 +142,18 @@ def _unary(op: int, a: float) -> tuple[float, float]:
 
 
 @inlined
-def _chain(outer: float, inner: float) -> float:
+def chain(outer: float, inner: float) -> float:
     # 0 · ∞ counts as 0, or sqrt(max(x, 0)) would have no gradient where it is flat.
     return outer * inner if outer != 0 and inner != 0 else 0.0
+
+
+@inlined
+def operate(op: int, a: float, b: float) -> tuple[float, float, float]:
+    """The value of any operation, and its derivatives by its two operands."""
+    if op < Op.NEGATE:
+        return _binary(op, a, b)
+    value, by_a = _unary(op, a)
+    return value, by_a, 0.0
 
 
 @compiled
@@ -135,15 +164,11 @@ def _run(program: Array) -> None:
         if op == Op.NUMBER:
             continue
         left, right = int(program[row + LEFT]), int(program[row + RIGHT])
-        if op < Op.NEGATE:
-            value, by_left, by_right = _binary(op, program[left + VALUE], program[right + VALUE])
-        else:
-            value, by_left = _unary(op, program[left + VALUE])
-            by_right = 0.0
+        value, by_left, by_right = operate(op, program[left + VALUE], program[right + VALUE])
         program[row + VALUE] = value
         for by in (BY_X, BY_Y):
-            through_left = _chain(by_left, program[left + by])
-            program[row + by] = through_left + _chain(by_right, program[right + by])
+            through_left = chain(by_left, program[left + by])
+            program[row + by] = through_left + chain(by_right, program[right + by])
 
 
 @compiled

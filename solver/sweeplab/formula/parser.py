@@ -3,29 +3,49 @@
 c ? a : b,  or,  and,  comparisons,  + -,  * / mod,  side by side (2t),  signs,  ^
 """
 
+import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import lru_cache
 
-from sweeplab.errors import suggestion
+from sweeplab.formula.functions import CONSTANTS, FUNCTIONS, RESERVED_FUNCTIONS
+from sweeplab.formula.hints import unknown_name
 from sweeplab.formula.machine import Op
-from sweeplab.formula.program import CONSTANTS, FUNCTIONS, Program
+from sweeplab.formula.program import Program
 from sweeplab.formula.tokens import Mistake, Token, tokenize
 
 DEEPEST_NESTING = 40
 COMPARISONS = {"<": Op.LESS, "<=": Op.AT_MOST, "==": Op.EQUAL, "!=": Op.EQUAL}
 MIRRORED = {">": "<", ">=": "<="}
+WORDS = ("name", "symbol", "constant", "function")
+OPENERS = ("(", "{", r"\{", "√", r"\sqrt", r"\frac")
 
 
 @lru_cache(maxsize=256)
-def parse(text: str, variables: Sequence[str]) -> Program:
-    """The program for `text`. Every other name in it is taken for a parameter."""
-    return _Parser(tokenize(text), Program(variables)).whole()
+def parse(
+    text: str, variables: Sequence[str], hidden: frozenset[str] = frozenset(), is_set: bool = False
+) -> Program:
+    """The program for `text`. Every other name in it is taken for a parameter.
+
+    `hidden` names the functions that give way to parameters. If the formula `is_set`, then
+    inequalities become a function that is ≥ 0 where they hold.
+    """
+    tokens = tokenize(text)
+    if "|" in text:
+        # A bar means "or" if it can be read as standing between conditions.
+        with suppress(Mistake):
+            return _Parser(tokens, Program(variables), hidden, bars_join=True).whole(is_set)
+    return _Parser(tokens, Program(variables), hidden, bars_join=False).whole(is_set)
 
 
 class _Parser:
-    def __init__(self, tokens: list[Token], program: Program) -> None:
+    def __init__(
+        self, tokens: list[Token], program: Program, hidden: frozenset[str], bars_join: bool
+    ) -> None:
         self.tokens = tokens
         self.program = program
+        self.hidden = hidden
+        self.bars_join = bars_join
         self.index = 0
         self.depth = 0
         self.between_bars = False
@@ -67,20 +87,36 @@ class _Parser:
             row = self.program.apply(operations[sign], row, operand())
         return row
 
-    def whole(self) -> Program:
+    def whole(self, is_set: bool) -> Program:
         result = self.conditional()
         if self.peek().kind != "end":
             raise self.unexpected("an operator")
+        if is_set and result in self.program.conditions:
+            margin = self.program.margin(result)
+            if margin is None:
+                raise Mistake('a set needs inequalities: write "<=" or ">=".', 0)
+            result = margin
         self.program.finish(result)
         return self.program
 
     def conditional(self) -> int:
-        row = self.chain(lambda: self.chain(self.comparison, {"and": Op.AND}), {"or": Op.OR})
+        row = self.alternatives()
         if not self.accept("?"):
             return row
         then = self.nested(self.conditional)
         self.expect(":")
         return self.program.choose(row, then, self.nested(self.conditional))
+
+    def alternatives(self) -> int:
+        row = self.chain(self.comparison, {"and": Op.AND})
+        while sign := self.accept("or", "|" if self.bars_join and not self.between_bars else "or"):
+            if sign == "|" and self.peek().position == self.peek(-1).position + 1:
+                self.accept("|")
+            other = self.chain(self.comparison, {"and": Op.AND})
+            if sign == "|" and not {row, other} <= self.program.conditions:
+                raise self.unexpected("a condition")
+            row = self.program.apply(Op.OR, row, other)
+        return row
 
     def comparison(self) -> int:
         """`a < b < c` means `a < b and b < c`."""
@@ -118,8 +154,8 @@ class _Parser:
         token = self.peek(ahead)
         if token.kind == "number":
             return self.peek(ahead - 1).kind != "number"
-        opens_bars = token.text == "|" and not self.between_bars
-        return token.kind == "name" or token.text in ("(", "√") or opens_bars
+        opens_bars = token.text == "|" and not (self.between_bars or self.bars_join)
+        return token.kind in WORDS or token.text in OPENERS or opens_bars
 
     def signed(self) -> int:
         sign = self.accept("-", "+", "not")
@@ -149,11 +185,17 @@ class _Parser:
             return self.program.apply(Op.ABS, row)
         if self.accept("√"):
             return self.program.apply(Op.SQRT, self.nested(self.atom))
-        if self.peek().kind == "number":
+        if brace := self.accept("{", r"\{"):
+            return self.braces(grouping=brace == "{")
+        if self.accept(r"\frac"):
+            return self.program.apply(Op.DIVIDE, self.group(), self.group())
+        if self.accept(r"\sqrt"):
+            return self.radical()
+        if self.peek().kind in ("number", "constant"):
             return self.program.number(float(self.take().text))
-        if self.peek().text in FUNCTIONS:
+        if self.is_call():
             return self.call(self.take())
-        if self.peek().kind == "name":
+        if self.peek().kind in WORDS:
             return self.name(self.take())
         raise self.unexpected('a number, a name or "("')
 
@@ -163,34 +205,100 @@ class _Parser:
         self.between_bars = outside
         return row
 
+    def group(self) -> int:
+        self.expect("{")
+        row = self.enclosed(between_bars=False)
+        self.expect("}")
+        return row
+
+    def braces(self, grouping: bool) -> int:
+        """LaTeX's {x}, or Desmos's {c: x, d: y, z} and {c}, with no value where none holds."""
+        row = self.enclosed(between_bars=False)
+        if self.accept(":"):
+            then = self.enclosed(between_bars=False)
+            if self.accept(","):
+                return self.program.choose(row, then, self.nested(lambda: self.braces(False)))
+            row = self.program.choose(row, then, self.program.number(math.nan))
+        elif row in self.program.conditions and not grouping:
+            row = self.program.choose(row, self.program.number(1), self.program.number(math.nan))
+        self.expect("}")
+        return row
+
+    def radical(self) -> int:
+        """\\sqrt{x}, or \\sqrt[n]{x}."""
+        row = self.nested(self.atom)
+        if self.peek(-1).text == ")" and self.peek().text == "{":
+            return FUNCTIONS["nthRoot"].build(self.program, self.group(), row)
+        return self.program.apply(Op.SQRT, row)
+
     def name(self, token: Token) -> int:
         if token.text in CONSTANTS:
             return self.program.number(CONSTANTS[token.text])
-        if self.peek().text == "(" and self.has_several_arguments():
-            hint = suggestion(token.text, FUNCTIONS)
-            raise Mistake(f'there is no function "{token.text}".{hint}', token.position)
+        if self.has_several_arguments():
+            mistake = unknown_name(f"{token.text}(", token.text, 0, (), declarable=False)
+            raise Mistake(str(mistake), token.position)
         return self.program.name(token.text, token.position)
 
-    def has_several_arguments(self) -> bool:
+    def has_several_arguments(self, ahead: int = 0) -> bool:
         depth = 0
-        for token in self.tokens[self.index :]:
-            depth += (token.text == "(") - (token.text == ")")
-            if depth == 0 or (depth == 1 and token.text == ","):
-                return depth == 1
+        for index in range(self.index + ahead, len(self.tokens)):
+            text = self.tokens[index].text
+            depth += (text in ("(", "{", r"\{")) - (text in (")", "}"))
+            if depth <= 0 or (depth == 1 and text == ","):
+                return depth == 1 and self.peek(ahead).text == "("
         return False
+
+    def is_call(self) -> bool:
+        token = self.peek()
+        if token.kind == "function" or token.text in RESERVED_FUNCTIONS:
+            return True
+        if token.kind != "name" or token.text not in FUNCTIONS or self.peek(1).text != "(":
+            return False
+        may_be_product = token.text in self.hidden or FUNCTIONS[token.text].fewest > 1
+        return not may_be_product or self.has_several_arguments(1)
 
     def call(self, token: Token) -> int:
         name, function = token.text, FUNCTIONS[token.text]
-        if not self.accept("("):
-            raise Mistake(f'"{name}" is a function: write {name}(…).', token.position)
-        rows = [self.enclosed(between_bars=False)]
-        while self.accept(","):
-            rows.append(self.enclosed(between_bars=False))
-        self.expect(")")
+        exponent = self.exponent_of(token)
+        rows = self.arguments(token)
         if not function.fewest <= len(rows) <= function.most:
             allowed = " or ".join(map(str, sorted({function.fewest, function.most})))
             problem = (
                 f"{name} takes {allowed} argument{'s' * (function.most > 1)}, not {len(rows)}."
             )
             raise Mistake(problem, token.position)
-        return function.build(self.program, *rows)
+        row = function.build(self.program, *rows)
+        return row if exponent is None else self.program.apply(Op.POWER, row, exponent)
+
+    def exponent_of(self, function: Token) -> int | None:
+        """The 2 of sin^2(t)."""
+        if self.peek().kind == "exponent":
+            row = self.program.number(float(self.take().text))
+        elif self.accept("^"):
+            row = self.nested(self.signed if self.peek().text == "-" else self.atom)
+        else:
+            return None
+        if not self.program.literal(row) > 0:
+            name = function.text
+            inverse = f", or a{name}(…) for the inverse" * (f"a{name}" in FUNCTIONS)
+            raise Mistake(f"write {name}(…)^n for a power{inverse}.", function.position)
+        return row
+
+    def arguments(self, function: Token) -> list[int]:
+        if self.accept("("):
+            rows = [self.enclosed(between_bars=False)]
+            while self.accept(","):
+                rows.append(self.enclosed(between_bars=False))
+            self.expect(")")
+            return rows
+        if self.peek().text == "{":
+            return [self.group()]
+        # LaTeX writes \sin 2\pi t. It is read only where it is clear how far the argument goes.
+        if function.kind == "function" and not self.is_call() and self.peek().text != "-":
+            row = self.nested(self.power)
+            while self.peek().kind in WORDS and not self.is_call():
+                row = self.program.apply(Op.MULTIPLY, row, self.nested(self.power))
+            if self.peek().text != "/" and (self.is_call() or not self.starts_factor()):
+                return [row]
+        name = function.text
+        raise Mistake(f'"{name}" is a function: write {name}(…).', function.position)

@@ -1,12 +1,12 @@
 """What every memory kernel offers."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sweeplab.kernels.quadrature import integral_to_infinity
+from sweeplab.kernels.quadrature import gauss_panels, integral_to_infinity
 from sweeplab.numeric import Array
 from sweeplab.parts import Part
 
@@ -25,7 +25,7 @@ class Hypotheses(NamedTuple):
             "its second moment is infinite",
             "it is not Lipschitz",
             "it increases somewhere",
-            "−ρ′/ρ is unbounded, so it dies out faster than any exponential",
+            "its rate of decay −ρ′/ρ is unbounded",
         )
         return [fault for fault, holds in zip(faults, self, strict=True) if not holds]
 
@@ -60,13 +60,25 @@ class Kernel(Part):
     def hypotheses(self) -> Hypotheses:
         raise NotImplementedError
 
-    def modes(self, h: float) -> Modes | None:
-        """The mixture that stands for this kernel at step h, if there is one."""
+    def resolving(self, h: float, duration: float) -> Self:
+        """The same kernel, known at least as finely as such a run needs."""
+        return self
+
+    def modes(self, h: float, oldest: float = 0.0) -> Modes | None:
+        """The mixture that stands for this kernel at step h, if there is one.
+
+        Up to the age `oldest`, its error is small even beside the mass that is left there.
+        """
         return None
 
     def mean_tails(self, h: float, count: int) -> Array:
         """m_j, the mean of M over [jh, (j+1)h], for j < count. For kernels without modes."""
         raise NotImplementedError
+
+    def gauss_rules(self, h: float, count: int) -> tuple[Array, Array]:
+        """Ages and weights that integrate against ρ, with a row for each of `count` steps."""
+        ages, weights = gauss_panels(h * np.arange(count + 1), 4)
+        return ages, weights * self.density(ages)
 
     def weights(self, h: float, count: int) -> Array:
         """w_j = M(jh) − M((j+1)h) for j < count."""

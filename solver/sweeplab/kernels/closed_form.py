@@ -47,7 +47,7 @@ class Exponential(Kernel):
     def hypotheses(self) -> Hypotheses:
         return Hypotheses()
 
-    def modes(self, h: float) -> Modes:
+    def modes(self, h: float, oldest: float = 0.0) -> Modes:
         return Modes(np.array([1.0]), np.array([self.epsilon]))
 
 
@@ -94,12 +94,12 @@ class Algebraic(Kernel):
     def hypotheses(self) -> Hypotheses:
         return Hypotheses(finite_second_moment=self.alpha > 3)
 
-    def modes(self, h: float) -> Modes:
-        return _mixture(self, h)
+    def modes(self, h: float, oldest: float = 0.0) -> Modes:
+        return _mixture(self, h, oldest)
 
 
 @lru_cache(maxsize=128)
-def _mixture(kernel: Algebraic, h: float) -> Modes:
+def _mixture(kernel: Algebraic, h: float, oldest: float) -> Modes:
     """The trapezoid rule in s on (1 + a)^(−β) = Γ(β)⁻¹ ∫ exp(βs − eˢ) exp(−a eˢ) ds."""
     beta, step = kernel.alpha - 1, h / kernel.tau
     spacing = 0.27 / math.sqrt(1 + beta / 6)
@@ -108,9 +108,10 @@ def _mixture(kernel: Algebraic, h: float) -> Modes:
     s = np.arange(math.log(beta + 10 * math.sqrt(beta) + 40), slowest, -spacing)
     shares = spacing * np.exp(beta * s - np.exp(s) - math.lgamma(beta))
     shares[-1] /= -math.expm1(-beta * spacing)
-    # A mode may matter to the whole mass, or only to the mass older than one step.
-    older = shares * np.exp(-np.exp(s) * step)
-    kept = (shares > 1e-14) | (older > 1e-14 * older.sum())
+    # A mode may matter to the whole mass, or only to that beyond one step, or beyond `oldest`.
+    older = shares * np.exp(-np.outer([0, step, oldest / kernel.tau], np.exp(s)))
+    matters = (older > 1e-14 * older.sum(axis=1, keepdims=True)).any(axis=0)
+    kept = slice(matters.argmax(), len(s) - matters[::-1].argmax())
     modes = Modes(shares[kept] / shares[kept].sum(), np.exp(s[kept]) / kernel.tau)
 
     ages = np.append(0, h * np.geomspace(1, 1e12, 240))

@@ -1,9 +1,10 @@
 """A kernel that the user defines."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,19 @@ from sweeplab.settings import Expression
 
 if TYPE_CHECKING:
     from sweeplab.kernels.profile import Profile
+
+MOST_PROBES = 2**20
+
+
+class Probes(NamedTuple):
+    """Evenly spaced ages, at which the kernel's table is checked against the kernel."""
+
+    spacing: float = 2.0**-8
+    number: int = 2**16
+
+    def ages(self) -> Array:
+        # Off the round numbers, on which jumps tend to lie.
+        return self.spacing * (np.arange(self.number) + 1 / math.pi)
 
 
 @dataclass(frozen=True)
@@ -33,35 +47,53 @@ class FormulaKernel(FormulaPart, Kernel):
         )
     )
 
+    probes: Probes = field(default=Probes(), kw_only=True, repr=False, compare=False)
+
+    def resolving(self, h: float, duration: float) -> Self:
+        probes = usual = Probes()
+        if h <= usual.spacing or duration > usual.spacing * usual.number:
+            # Powers of two, so that most moves of a slider leave the cached table valid.
+            spacing = 2.0 ** (math.ceil(math.log2(h)) - 1)
+            number = 2 ** math.ceil(math.log2(max(duration / spacing, usual.number)))
+            probes = Probes(spacing, min(number, MOST_PROBES))
+        return self if probes == self.probes else replace(self, probes=probes)
+
     def bound(self, parameters: Mapping[str, float]) -> Self:
         kernel = super().bound(parameters)
-        _profile(kernel)
+        kernel._profile()
         return kernel
 
     def density(self, ages: ArrayLike) -> Array:
-        return _profile(self).values(np.asarray(ages, dtype=float)) / _profile(self).mass
+        return self._profile().density(np.asarray(ages, dtype=float)) / self._profile().mass
 
     def tail(self, ages: ArrayLike) -> Array:
-        return _profile(self).tail(np.asarray(ages, dtype=float))
+        return self._profile().tail(np.asarray(ages, dtype=float))
 
     def mean_tails(self, h: float, count: int) -> Array:
-        return _profile(self).mean_tails(h, count)
+        return self._profile().mean_tails(h, count)
+
+    def gauss_rules(self, h: float, count: int) -> tuple[Array, Array]:
+        return self._profile().gauss_rules(h, count)
 
     @property
     def moments(self) -> tuple[float, float, float]:
-        return _profile(self).moments
+        return self._profile().moments
 
     @property
     def hypotheses(self) -> Hypotheses:
-        return _profile(self).hypotheses
+        return self._profile().hypotheses
 
     @property
     def mass_in_doubt(self) -> float:
-        return _profile(self).error
+        return self._profile().error
+
+    def _profile(self) -> "Profile":
+        return _tabulated(self, self.probes)
 
 
 @lru_cache(maxsize=16)
-def _profile(kernel: FormulaKernel) -> "Profile":
+def _tabulated(kernel: FormulaKernel, probes: Probes) -> "Profile":
     from sweeplab.kernels.profile import Profile  # scipy.interpolate is slow to import
 
-    return Profile(kernel.formulas["rho"])
+    ages = probes.ages() if probes == Probes() else np.union1d(Probes().ages(), probes.ages())
+    return Profile(kernel.formulas["rho"], ages)

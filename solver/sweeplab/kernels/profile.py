@@ -3,11 +3,13 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.interpolate import PPoly
 
-from sweeplab.errors import InputError, refusal
 from sweeplab.formula import Formula
 from sweeplab.kernels.base import Hypotheses
+from sweeplab.kernels.density import Density
+from sweeplab.kernels.hypotheses import judged
 from sweeplab.kernels.quadrature import gauss_panels, remainder
 from sweeplab.numeric import Array
 
@@ -15,93 +17,103 @@ DEGREE = 9
 OCTAVES = 50  # on each side of age 1; beyond them ρ is taken to go on as a power law
 PIECES_AN_OCTAVE = 16
 MOST_PIECES = 40_000
-FADED = 1e-30
 
 # Chebyshev points of [0, 1], ends included so that no jump can hide beside an edge.
 NODES = (1 - np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)) / 2
 TO_CHEBYSHEV = np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * NODES - 1, DEGREE))
 # From Chebyshev coefficients to those of the powers of a point of [0, 1], which are whole numbers.
 TO_POWERS = np.linalg.inv(TO_CHEBYSHEV @ np.vander(NODES, increasing=True)).T.round()
+# The cubics that are 1 at one of Gauss's four nodes of [0, 1], and 0 at the others.
+LAGRANGE = np.linalg.inv(np.vander(gauss_panels(np.arange(2.0), 4)[0][0], increasing=True))
 
 
 class Profile:
-    """Raises `InputError` unless `rho` is non-negative and integrable, with some mass."""
+    """Raises `InputError` unless `rho` is non-negative and integrable, with some mass.
 
-    def __init__(self, rho: Formula) -> None:
-        self._rho = rho
-        self._oldest = np.inf
+    Pieces end at the formula's landmarks, and at any of the `probes` that they would get wrong.
+    `error` estimates the mass that may be misplaced.
+    """
+
+    def __init__(self, rho: Formula, probes: Array) -> None:
         edges = 2.0 ** np.linspace(-OCTAVES, OCTAVES, 2 * OCTAVES * PIECES_AN_OCTAVE + 1)
-        self._grid = gauss_panels(edges, 4)[0].ravel()
-        self._ignore_overflow()
-        self._edges, coefficients, error = self._refine(edges)
+        self.density = Density(rho, gauss_panels(edges, 4)[0].ravel())
+        landmarks, given_up = self.density.landmarks()
+        doubt = self._tabulate(np.union1d(edges, landmarks))
+        values = self.density(probes)
+        if (missed := self._missed(probes, values)).any():
+            doubt = self._tabulate(np.union1d(self._edges, _ends_of_runs(probes, missed)))
+            missed = self._missed(probes, values)
+            doubt += np.abs(values - self._pieces(probes))[missed] @ np.gradient(probes)[missed]
 
-        # Pieces run from old to young, so that a small tail mass keeps its relative accuracy.
-        widths = -np.diff(self._edges)[::-1]
-        powers = (coefficients[::-1] @ TO_POWERS / widths[:, None] ** np.arange(DEGREE + 1)).T
-        self._pieces = PPoly(powers[::-1], self._edges[::-1])
-        young, middle, old = self._integral(0)
-        self.mass = young + middle + old
+        octaves = self._octaves(0)
+        young, old = remainder(octaves[1], octaves[0]), remainder(*octaves[-2:])
+        self.mass = young + octaves.sum() + old
         if not self.mass > 0:
-            raise self._refused("has no mass")
+            looked = " at any age that was tried; a narrow pulse is found if given as a formula"
+            raise self.density.refused(f"has no mass{looked * callable(rho.source)}")
         if self.mass == np.inf:
-            raise self._refused(f"has infinite mass at {'age 0' if young > old else 'old ages'}")
-        self.error = error / self.mass
+            place = "age 0" if young > old else "old ages"
+            raise self.density.refused(f"has infinite mass at {place}")
         self._tail = self._pieces.antiderivative()
         self._tail.c /= -self.mass
         self._tail.c[-1] += old / self.mass
 
-    def _refused(self, fault: str) -> InputError:
-        rule = f"must be non-negative and integrable over the ages a ≥ 0, but it {fault}"
-        return refusal(self._rho.key, self._rho.source, rule)
+        # The remainder holds for a power law. An octave earlier, such a law predicts the same.
+        drift = abs(remainder(*octaves[-3:-1]) - octaves[-1] - old)
+        doubt += min(OCTAVES * drift, old)
+        self.error = float(doubt / self.mass)
+        if given_up < np.inf:
+            # Pulses beyond that age may be missing, and those just before it show what they weigh.
+            self.error += float(self.tail(np.array(0.9 * given_up)))
 
-    def _ignore_overflow(self) -> None:
-        """exp(a)/(1 + exp(a))^2 is NaN at old ages, but only long after it has faded."""
-        values = self._rho(self._grid)
-        first = int(np.argmin(np.isfinite(values)))
-        if first and 0 <= values[first - 1] <= FADED * values[:first].max():
-            self._oldest = self._grid[first - 1]
-
-    def values(self, ages: Array) -> Array:
-        values = np.where(ages <= self._oldest, self._rho(ages), 0.0)
-        for bad, fault in (
-            (~np.isfinite(values), "has no finite value"),
-            (values < 0, "is negative"),
-        ):
-            if bad.any():
-                raise self._refused(f"{fault} at a = {ages[bad].min():.4g}")
-        return values
-
-    def _refine(self, edges: Array) -> tuple[Array, Array, float]:
-        """Halve pieces until each fits. Returns edges, Chebyshev coefficients and mass in doubt."""
+    def _tabulate(self, edges: Array) -> float:
+        """Halve pieces until each fits. Returns the mass in doubt."""
         starts, ends = edges[:-1], edges[1:]
         settled: list[Array] = []
-        negligible = doubt = 0.0
+        doubt, older, total = 0.0, None, 0.0
         while len(starts):
             widths = ends - starts
-            coefficients = self.values(ends[:, None] - widths[:, None] * NODES) @ TO_CHEBYSHEV.T
-            masses, errors = (
-                widths * coefficients[:, 0],
-                widths * np.abs(coefficients[:, -2:]).sum(1),
-            )
-            negligible = negligible or 1e-19 * masses.sum()
-            split = (errors > 1e-13 * masses + negligible) & (widths > 1e-14 * ends)
+            coefficients = self.density(ends[:, None] - widths[:, None] * NODES) @ TO_CHEBYSHEV.T
+            masses = widths * coefficients[:, 0]
+            errors = widths * np.abs(coefficients[:, -2:]).sum(axis=1)
+            if older is None:
+                older, total = np.append(np.cumsum(masses[:0:-1])[::-1], 0), masses.sum()
+            # A growing past can make even the faintest tail count, so it is kept to its own scale.
+            allowed = np.minimum(1e-13 * masses + 1e-19 * total, 1e-11 * (masses + older))
+            allowed += 1e-295 + 4e-16 * ends * np.abs(coefficients[:, 1])  # ages are rounded too
+            split = (errors > allowed) & (widths > 1e-14 * ends)
+            split[split] = errors[split] > widths[split] * self.density.known_noise(ends[split])
             room = (MOST_PIECES - sum(map(len, settled)) - len(starts)) // 4
             split[np.argsort(-errors * split)[max(room, 0) :]] = False
             settled.append(np.column_stack([starts, coefficients])[~split])
             doubt += errors[~split].sum()
-            middles = (starts + ends)[split] / 2
+            middles, older = (starts + ends)[split] / 2, np.tile(older[split], 2)
             starts, ends = np.append(starts[split], middles), np.append(middles, ends[split])
         table = np.vstack(settled)
         table = table[table[:, 0].argsort()]
-        return np.append(table[:, 0], edges[-1]), table[:, 1:], doubt
+        self._edges = np.append(table[:, 0], edges[-1])
 
-    def _integral(self, power: int) -> tuple[float, float, float]:
-        """∫ aᵖ ρ over the ages younger than the table, within it, and older."""
+        # Pieces run from old to young, so that a small tail mass keeps its relative accuracy.
+        widths = -np.diff(self._edges)[::-1]
+        powers = (table[::-1, 1:] @ TO_POWERS / widths[:, None] ** np.arange(DEGREE + 1)).T
+        self._pieces = PPoly(powers[::-1], self._edges[::-1])
+        return float(doubt)
+
+    def _missed(self, probes: Array, values: Array) -> NDArray[np.bool_]:
+        """Where the pieces are not what ρ is."""
+        typical = values.max() or self._octaves(0).sum() / probes[-1]
+        return np.abs(values - self._pieces(probes)) > 1e-9 * values + 1e-12 * typical
+
+    def _octaves(self, power: int) -> Array:
+        """∫ aᵖ ρ over each octave of the table."""
         nodes, weights = gauss_panels(self._edges, 6)
         pieces = (nodes**power * self._pieces(nodes) * weights).sum(axis=1)
-        octave_of_piece = np.frexp(nodes[:, 0])[1] + OCTAVES - 1
-        octaves = np.bincount(octave_of_piece.clip(0, 2 * OCTAVES - 1), pieces)
-        return remainder(octaves[1], octaves[0]), octaves.sum(), remainder(*octaves[-2:])
+        octave_of_piece = np.frexp(self._edges[:-1])[1] + OCTAVES - 1
+        return np.bincount(octave_of_piece, pieces).astype(float)
+
+    def _moment(self, power: int) -> float:
+        octaves = self._octaves(power)
+        return float((octaves.sum() + remainder(*octaves[-2:])) / self.mass)
 
     def tail(self, ages: Array) -> Array:
         return np.where(ages > 0, self._tail(np.clip(ages, *self._edges[[0, -1]])).clip(0, 1), 1.0)
@@ -114,45 +126,35 @@ class Profile:
         parts = (self.tail(nodes) * weights).sum(axis=1)
         return np.add.reduceat(parts, np.searchsorted(cuts, steps[:-1])) / np.diff(steps)
 
+    def gauss_rules(self, h: float, count: int) -> tuple[Array, Array]:
+        """Four ages and weights in each step, which integrate ρ times any cubic."""
+        steps = h * np.arange(count + 1)
+        ages, weights = gauss_panels(steps, 4)
+        weights *= self._pieces(ages.clip(*self._edges[[0, -1]])) / self.mass
+        # Where a step holds several pieces, its weights are integrals of ρ times Lagrange's basis.
+        inner = self._edges[self._edges < steps[-1]]
+        broken = np.unique(np.searchsorted(steps, inner, "right") - 1)
+        cuts = np.union1d(inner, steps[np.append(broken, broken + 1)])
+        step_of_cut = np.searchsorted(steps, cuts[:-1], "right") - 1
+        nodes, masses = gauss_panels(cuts, 7)
+        masses *= self._pieces(nodes.clip(*self._edges[[0, -1]])) / self.mass
+        basis = np.polynomial.polynomial.polyvander(nodes / h - step_of_cut[:, None], 3) @ LAGRANGE
+        integrals = np.zeros_like(weights)
+        np.add.at(integrals, step_of_cut, np.einsum("cn,cnk->ck", masses, basis))
+        weights[broken] = integrals[broken]
+        weights[0, 0] += 1 - self.tail(steps[1:2])[0] - weights[0].sum()  # younger than the table
+        return ages, weights
+
     @cached_property
     def moments(self) -> tuple[float, float, float]:
-        return (
-            1.0,
-            float(sum(self._integral(1)) / self.mass),
-            float(sum(self._integral(2)) / self.mass),
-        )
+        return 1.0, self._moment(1), self._moment(2)
 
     @cached_property
     def hypotheses(self) -> Hypotheses:
-        """Judged from samples, so a fault that is very slight or very far out can be missed."""
-        values = self.values(np.union1d(self._grid, self._edges))
-        return Hypotheses(
-            finite_second_moment=self.moments[2] < np.inf,
-            lipschitz=self._steepest(1e-9) <= 3 * self._steepest(1e-5),
-            non_increasing=bool((np.diff(values) <= 1e-13 * values.max()).all()),
-            bounded_decay_rate=self._decay_rate_is_bounded(),
-        )
+        return judged(self.density, self._edges, self.moments[2])
 
-    @cached_property
-    def _median_age(self) -> float:
-        return float(self._edges[np.argmax(self.tail(self._edges) <= 0.5)])
 
-    def _steepest(self, span: float) -> float:
-        """The largest rise or fall over `span` median ages. Edges crowd wherever ρ is rough."""
-        span *= self._median_age
-        younger = np.maximum(self._edges - span / 2, self._edges[0])
-        return float(np.abs(self.values(younger + span) - self.values(younger)).max() / span)
-
-    def _decay_rate_is_bounded(self) -> bool:
-        """Whether −ρ′/ρ stays in bounds at the youngest ages and at the oldest."""
-        ages = self._grid[self._grid > 1e-9 * self._median_age]
-        values = self.values(ages)
-        if (vanished := np.flatnonzero(values < 1e-250 * values.max())).size:
-            end = vanished[vanished > values.argmax()].min(initial=len(values))
-            if end < len(values) and values[end - 1] > FADED * values.max():
-                return False
-            ages, values = ages[:end], values[:end]
-        rates = -np.diff(np.log(np.maximum(values, 1e-300))) / np.diff(ages)
-        octave = 4 * PIECES_AN_OCTAVE
-        inner = rates[octave:-octave].max(initial=0.01 / self._median_age)
-        return bool(rates.max(initial=0) <= 1.05 * inner)
+def _ends_of_runs(probes: Array, missed: NDArray[np.bool_]) -> Array:
+    """The first and the last of each run of missed probes, with the probes just outside it."""
+    changes = np.flatnonzero(np.diff(missed, prepend=False, append=False))[: MOST_PIECES // 8]
+    return probes[np.append(changes - 1, changes).clip(0, len(probes) - 1)]

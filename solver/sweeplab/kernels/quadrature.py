@@ -18,7 +18,7 @@ def remainder(before_last: float, last: float) -> float:
     """What follows two octaves' integrals if the integrand goes on as a power law."""
     if last <= 0:
         return 0.0
-    return last * last / (before_last - last) if last < 0.999 * before_last else np.inf
+    return last * last / (before_last - last) if last < (1 - 1e-9) * before_last else np.inf
 
 
 def integral_to_infinity(function: Callable[[Array], Array], start: float) -> float:

@@ -3,7 +3,9 @@
 from sweeplab.kernels import Kernel
 from sweeplab.memory.base import NOTICEABLE_MASS, Memory, Past, RestingPast, Spread
 from sweeplab.memory.history import HistoryMemory, check_step, window_for
+from sweeplab.memory.horizon import Horizon, horizon_of
 from sweeplab.memory.modes import ModeMemory
+from sweeplab.paths import Path
 from sweeplab.scenario import Scenario
 
 __all__ = ["NOTICEABLE_MASS", "Memory", "Past", "RestingPast", "Spread", "memory_for", "memory_of"]
@@ -12,11 +14,12 @@ __all__ = ["NOTICEABLE_MASS", "Memory", "Past", "RestingPast", "Spread", "memory
 def memory_for(kernel: Kernel, h: float, scheme: str, past: Past, steps: int | None) -> Memory:
     """The cheapest exact memory for a run of `steps`, or for an endless one."""
     trapezoidal = scheme == "trapezoidal"
-    if (modes := kernel.modes(h)) is not None:
-        return ModeMemory(kernel, modes, h, trapezoidal, past)
+    horizon = horizon_of(kernel, h, past) if isinstance(past, Path) else Horizon()
+    if (modes := kernel.modes(h, horizon.age if horizon.grows else 0.0)) is not None:
+        return ModeMemory(modes, h, trapezoidal, past, horizon)
     if not trapezoidal:
         check_step(kernel, h)
-    return HistoryMemory(kernel, h, trapezoidal, past, window_for(kernel, h, steps))
+    return HistoryMemory(kernel, h, trapezoidal, past, horizon, window_for(kernel, h, steps))
 
 
 def memory_of(scenario: Scenario, past: Past | None = None) -> Memory:

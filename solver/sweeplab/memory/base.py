@@ -1,15 +1,14 @@
-"""What the stepper asks of a memory, and how far back a moving past is followed."""
+"""What the stepper asks of a memory."""
 
 from typing import Protocol
 
 import numpy as np
 
-from sweeplab.kernels import Kernel
 from sweeplab.loop import Recall
+from sweeplab.memory.horizon import Horizon
 from sweeplab.numeric import Array
 
 NOTICEABLE_MASS = 1e-9
-MOST_PAST_STEPS = 2**21
 
 
 class Past(Protocol):
@@ -29,7 +28,7 @@ class Spread(Protocol):
 class Memory(Protocol):
     """The kernel-weighted average of all that came before."""
 
-    notices: list[str]
+    horizon: Horizon
 
     def recall(self, wanted: int) -> tuple[int, Recall]:
         """How many of the `wanted` steps can be taken in one go, and how to average them."""
@@ -50,15 +49,3 @@ class RestingPast:
 
     def __call__(self, t: Array) -> Array:
         return np.tile(self.constant, (len(t), 1))
-
-
-def past_steps(kernel: Kernel, h: float, notices: list[str]) -> int:
-    """How many steps of a moving past to sample. Any older past is held at the oldest sample."""
-    affordable = max(kernel.reach(h, 1e-10, MOST_PAST_STEPS), 2**16)
-    steps = kernel.reach(h, 1e-18, affordable)
-    if (neglected := float(kernel.tail((steps + 1) * h))) > NOTICEABLE_MASS:
-        notices.append(
-            f"The past is followed back to t = {-steps * h:.4g} and held still before that. "
-            f"The kernel has mass {neglected:.2g} at those ages."
-        )
-    return steps

@@ -1,13 +1,16 @@
 """A convolution whose input arrives one step at a time, at a cost of O(log² n) a step."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from sweeplab.loop import Recall, pass_on
 from sweeplab.numeric import Array, compiled
+from sweeplab.stopping import stop_if_asked
 
 BLOCK = 256
+LIKE_SIZE = 1000  # the largest ratio between samples that share an FFT
 
 
 class Convolution:
@@ -72,7 +75,21 @@ def _replay(state: Array, weights: Array, start: int, values: Array, sums: Array
 
 
 def correlated(weights: Array, samples: Array, count: int) -> Array:
-    """Σ_i weights[n + i] · samples[i] for n < count."""
-    size = 1 << (count + len(samples)).bit_length()
-    spectrum = np.fft.rfft(weights[: count + len(samples)], size)[:, None]
-    return np.fft.irfft(spectrum * np.fft.rfft(samples, size, axis=0).conj(), axis=0)[:count]
+    """Σ_i weights[n + i] · samples[i] for n < count.
+
+    An FFT errs in proportion to its largest weight times its largest sample. So samples that grow
+    are taken in stretches of like size, each with only the weights that it meets.
+    """
+    sizes = np.maximum.accumulate(np.abs(samples).max(axis=1))
+    levels = np.floor(np.log(sizes + 1e-300) / np.log(LIKE_SIZE))
+    # All that is no larger than the sample of greatest weight goes into the first stretch.
+    levels = levels.clip(levels[np.abs(weights[: len(samples)]).argmax()])
+    cuts = [0, *(np.flatnonzero(np.diff(levels)) + 1), len(samples)]
+    sums = np.zeros((count, samples.shape[1]))
+    for start, end in pairwise(cuts):
+        stop_if_asked()
+        size = 1 << int(count + end - start).bit_length()
+        spectrum = np.fft.rfft(weights[start : count + end], size)[:, None]
+        spectrum = spectrum * np.fft.rfft(samples[start:end], size, axis=0).conj()
+        sums += np.fft.irfft(spectrum, axis=0)[:count]
+    return sums

@@ -4,10 +4,10 @@ import numpy as np
 
 from sweeplab.errors import refusal
 from sweeplab.kernels import Kernel
-from sweeplab.kernels.quadrature import gauss_panels
 from sweeplab.loop import Recall
-from sweeplab.memory.base import NOTICEABLE_MASS, Past, past_steps
+from sweeplab.memory.base import NOTICEABLE_MASS, Past
 from sweeplab.memory.convolution import BLOCK, Convolution, correlated
+from sweeplab.memory.horizon import Horizon
 from sweeplab.numeric import Array, dots
 
 LONGEST_ENDLESS_WINDOW = 2**20
@@ -32,11 +32,11 @@ def window_for(kernel: Kernel, h: float, steps: int | None) -> int:
 
 class HistoryMemory:
     def __init__(
-        self, kernel: Kernel, h: float, trapezoidal: bool, past: Past, window: int
+        self, kernel: Kernel, h: float, trapezoidal: bool, past: Past, horizon: Horizon, window: int
     ) -> None:
-        self.notices: list[str] = []
+        self.horizon = horizon
         self._kernel, self._h, self._past, self._window = kernel, h, past, window
-        self._reach = 0 if past.constant is not None else past_steps(kernel, h, self.notices)
+        self._reach = horizon.steps
         tails = self._tails()
         self._half_step: Array | None = None
         if trapezoidal:
@@ -64,7 +64,8 @@ class HistoryMemory:
         self._sum.commit(position)
 
     def spread(self) -> "HistorySpread":
-        return HistorySpread(self._tails(), self._samples(), self._window)
+        fades = self._kernel.hypotheses.non_increasing
+        return HistorySpread(self._tails(), self._samples(), self._window, fades)
 
     def _tails(self) -> Array:
         return self._kernel.tail(self._h * np.arange(2 * self._window + self._reach + 4))
@@ -74,14 +75,12 @@ class HistoryMemory:
         return self._past(-self._h * np.arange(1, self._reach + 2))
 
     def _integrated_past(self, tails: Array) -> Array:
-        """∫ ρ(nh + a) X_p(−a) da for each n, by a Gauss rule scaled to each step's exact mass."""
+        """∫ ρ(nh + a) X_p(−a) da for each n, by a Gauss rule in each step."""
         window, reach = self._window, self._reach
         oldest = self._past(np.array([-self._h * reach]))
         inherited = tails[reach : reach + window, None] * oldest
         if reach:
-            ages, weights = gauss_panels(self._h * np.arange(window + reach + 1), 4)
-            weights = weights * (self._kernel.density(ages) + 1e-300)
-            weights *= -np.diff(tails)[: len(ages), None] / weights.sum(axis=1, keepdims=True)
+            ages, weights = self._kernel.gauss_rules(self._h, window + reach)
             for node in range(4):
                 inherited += correlated(weights[:, node], self._past(-ages[:reach, node]), window)
         return inherited
@@ -103,9 +102,13 @@ def summed_past(older: Array, samples: Array, count: int) -> Array:
 
 
 class HistorySpread:
-    """Σ c_j |X − Xⁿ⁻ʲ|² from the weighted sums of X and |X|², with X⁻¹ as the origin."""
+    """Σ c_j |X − Xⁿ⁻ʲ|² from the weighted sums of X and |X|², with X⁻¹ as the origin.
 
-    def __init__(self, tails: Array, samples: Array, window: int) -> None:
+    If the kernel `fades` at all ages, only rounding could make the dissipation negative.
+    """
+
+    def __init__(self, tails: Array, samples: Array, window: int, fades: bool) -> None:
+        self._least_dissipation = 0.0 if fades else -np.inf
         self._origin = samples[0]
         self._sums = [
             (
@@ -125,4 +128,4 @@ class HistorySpread:
         for mass, convolution in self._sums:
             sums = convolution.feed(lifted)
             halves.append((mass * lifted[:, -1] + sums[:, -1]) / 2 - dots(lifted[:, :-1], sums))
-        return halves[0].clip(0), halves[1]
+        return halves[0].clip(0), halves[1].clip(self._least_dissipation)

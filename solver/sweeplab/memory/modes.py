@@ -2,24 +2,25 @@
 
 import numpy as np
 
-from sweeplab.kernels import Kernel, Modes
+from sweeplab.kernels import Modes
 from sweeplab.kernels.quadrature import gauss_panels
 from sweeplab.loop import Recall
-from sweeplab.memory.base import Past, past_steps
+from sweeplab.memory.base import Past
+from sweeplab.memory.horizon import Horizon
 from sweeplab.numeric import Array, compiled_allocating, dots
 
-FORGOTTEN = 45.0  # e-foldings after which a mode has forgotten to the last digit
+BLOCK = 512  # samples of the past that are summed with one table of weights
+PANEL = 8  # steps that share a Gauss rule of as many nodes
 
 
 class ModeMemory:
     """Under both schemes each mode follows A ← qA + (1 − q)X. Only the weights differ."""
 
     def __init__(
-        self, kernel: Kernel, modes: Modes, h: float, trapezoidal: bool, past: Past
+        self, modes: Modes, h: float, trapezoidal: bool, past: Past, horizon: Horizon
     ) -> None:
-        self.notices: list[str] = []
+        self.horizon = horizon
         self._modes, self._h, self._past = modes, h, past
-        self._reach = 0 if past.constant is not None else past_steps(kernel, h, self.notices)
         shares, decay = modes.shares, modes.rates * h
         uptake = -np.expm1(-decay)
         self._first: Recall | None = None
@@ -55,37 +56,46 @@ class ModeMemory:
         rates, past = self._modes.rates, self._past
         if past.constant is not None:
             return self._at_rest(past.constant), np.full(len(rates), getattr(past, "variance", 0.0))
-        ages = self._h * np.arange(self._reach)
-        samples = past(-self._h - ages)
+        samples = past(-self._h * np.arange(1, self.horizon.steps + 1))
         offsets = samples - samples[0]
         lifted = np.column_stack([offsets, dots(offsets, offsets)] if with_variance else [offsets])
-        means = _decayed_means(rates, -np.expm1(-rates * self._h), ages, np.ones(len(ages)), lifted)
+        ages = self._h * np.arange(BLOCK)
+        weights = -np.expm1(-rates * self._h)[:, None] * np.exp(-np.outer(rates, ages))
+        means = _decayed_means(rates * self._h * BLOCK, weights, lifted)
         centred = means[: offsets.shape[1]]
-        return centred + samples[0][:, None], (means[-1] - (centred**2).sum(axis=0)).clip(0)
+        variances = means[-1] - (centred**2).sum(axis=0) if with_variance else 0 * rates
+        return centred + samples[0][:, None], variances.clip(0)
 
     def _integrated_past(self) -> Array:
         """∫ λ e^(−λa) X_p(−a) da for each rate λ, on panels that narrow towards age 0."""
         if self._past.constant is not None:
             return self._at_rest(self._past.constant)
-        rates, width = self._modes.rates, 8 * self._h
+        rates, width = self._modes.rates, PANEL * self._h
+
+        def rule(edges: Array) -> tuple[Array, Array]:
+            ages, weights = (column.ravel() for column in gauss_panels(edges, PANEL))
+            return ages, rates[:, None] * weights * np.exp(-np.outer(rates, ages))
+
         halvings = max(int(np.log2(width * rates[0])) + 2, 1)
-        young = width * 2.0 ** np.arange(-halvings, 0)
-        edges = np.concatenate([[0], young, width * np.arange(1, self._reach // 8 + 2)])
-        ages, weights = (column.ravel() for column in gauss_panels(edges, 8))
-        return _decayed_means(rates, rates, ages, weights, self._past(-ages))
+        ages, weights = rule(np.append(0, width * 2.0 ** np.arange(-halvings, 1)))
+        young = (weights @ self._past(-ages)).T
+        ages, weights = rule(width * np.arange(BLOCK // PANEL + 1))
+        starts = width * np.arange(1, max(self.horizon.steps // PANEL, 1) + 1)
+        values = self._past(-np.add.outer(starts, ages[:PANEL]).ravel())
+        old = _decayed_means(rates * self._h * BLOCK, weights, values)
+        return young + np.exp(-rates * width) * old
 
 
-def _decayed_means(
-    rates: Array, factors: Array, ages: Array, weights: Array, values: Array
-) -> Array:
-    """Σ factor · weight · e^(−rate · age) · value by rate. The oldest value takes the rest."""
-    means = np.empty((values.shape[1], len(rates)))
-    for k, (rate, factor) in enumerate(zip(rates, factors, strict=True)):
-        count = int(np.searchsorted(ages, FORGOTTEN / rate)) + 1
-        masses = factor * weights[:count] * np.exp(-rate * ages[:count])
-        rest = 1 - masses.sum() if rate * ages[-1] < FORGOTTEN / 2 else 0.0
-        means[:, k] = np.einsum("j,ji->i", masses, values[:count]) + rest * values[-1]
-    return means
+def _decayed_means(decays: Array, weights: Array, values: Array) -> Array:
+    """Each mode's mean of `values`, of which the oldest is held for ever.
+
+    `weights` has a mode's row for the first block. Each later block has e^(−decay) of the last.
+    """
+    blocks = np.pad(values, ((0, -len(values) % BLOCK), (0, 0)), "edge")
+    blocks = blocks.reshape(-1, BLOCK, values.shape[1])
+    faded = np.exp(-np.outer(np.arange(len(blocks) + 1), decays))
+    sums = np.tensordot(blocks, weights, (1, 1))
+    return np.einsum("bik,bk->ik", sums, faded[:-1]) + np.outer(values[-1], faded[-1])
 
 
 class ModeSpread:

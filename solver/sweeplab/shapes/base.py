@@ -78,7 +78,7 @@ def call_with(loop: Any, projection: Projection, *arguments: Any) -> Any:
     """Call a compiled `loop`, which serves all compiled projections, or its Python original."""
     if numba.extending.is_jitted(projection):
         return loop(_pointer(projection), *arguments)
-    return loop.py_func(projection, *arguments)
+    return (loop.py_func if numba.extending.is_jitted(loop) else loop)(projection, *arguments)
 
 
 @compiled

@@ -11,6 +11,7 @@ import math
 
 import numpy as np
 
+from sweeplab.formula.breaks import normal_of_jump
 from sweeplab.formula.machine import evaluate
 from sweeplab.numeric import Array, compiled, compiled_allocating
 from sweeplab.shapes.base import FAILED, INSIDE, MOVED
@@ -33,6 +34,7 @@ def shoot(frame: Array, program: Array, angle: float, guess: float) -> Hit:
     rounding = 2e-16 * (abs(frame[0] * ux) + abs(frame[1] * uy)) / (ux * ux + uy * uy)
     inner, outer, reach, stride = 0.0, math.inf, guess, math.inf
     nx = ny = normal_at = math.nan
+    squeezed = False
     for _ in range(300):
         g, gx, gy = evaluate(program, frame[0] + reach * ux, frame[1] + reach * uy)
         # Where g has no value the point is not in {g ≥ 0}, so NaN counts as outside.
@@ -44,7 +46,7 @@ def shoot(frame: Array, program: Array, angle: float, guess: float) -> Hit:
             reach += step
             break
         if outer - inner <= 4e-16 * inner + rounding:
-            reach = inner
+            reach, squeezed = inner, True
             break
         if inner > ENDLESS_RAY:
             return math.inf, math.nan, math.nan, math.nan, math.nan
@@ -56,8 +58,15 @@ def shoot(frame: Array, program: Array, angle: float, guess: float) -> Hit:
         within = reach * (1 - 1e-12) - 4 * rounding
         _, gx, gy = evaluate(program, frame[0] + within * ux, frame[1] + within * uy)
         nx, ny = -gx, -gy
-    size = math.hypot(nx, ny)
-    return reach, frame[0] + reach * ux, frame[1] + reach * uy, nx / size, ny / size
+    x, y = frame[0] + reach * ux, frame[1] + reach * uy
+    if squeezed:
+        # Newton found no zero. If g jumps or ends here, its gradient says nothing of the edge.
+        jx, jy = normal_of_jump(program, x, y, frame[0] + outer * ux, frame[1] + outer * uy)
+        outwards = jx * ux + jy * uy
+        if 0 < abs(outwards) < math.inf:
+            nx, ny = jx * np.sign(outwards), jy * np.sign(outwards)
+    size = np.hypot(nx, ny)
+    return reach, x, y, nx / size, ny / size
 
 
 @compiled_allocating

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from sweeplab.errors import quoted, refusal
+from sweeplab.errors import refusal
 from sweeplab.numeric import Array, compiled, lengths
 from sweeplab.parts import FormulaPart, setting
 from sweeplab.settings import Choice, Expression
@@ -15,11 +15,13 @@ from sweeplab.shapes import bracket
 from sweeplab.shapes.base import FAILED, INSIDE, MOVED, Projection, Shape, circle
 from sweeplab.shapes.newton import by_newton
 from sweeplab.shapes.survey import survey
+from sweeplab.stopping import stop_if_asked
+from sweeplab.user_functions import check_arguments, returned_numbers
 
 
 @dataclass(frozen=True)
 class FormulaShape(FormulaPart, Shape):
-    """{g(x, y) ≥ 0}, which must be convex and bounded.
+    """{g(x, y) ≥ 0}, which must be convex and bounded. `g` may also be inequalities.
 
     ``bracket`` projects to rounding error. ``newton`` is the paper's algorithm.
     """
@@ -29,8 +31,9 @@ class FormulaShape(FormulaPart, Shape):
     g: str = setting(
         Expression(
             "Formula g(x, y)",
-            "The set is where g ≥ 0.",
+            "The set is where g ≥ 0. Inequalities work too.",
             variables=("x", "y"),
+            is_set=True,
             example="1 - (x/0.8)^4 - (y/0.5)^4",
         )
     )
@@ -44,9 +47,9 @@ class FormulaShape(FormulaPart, Shape):
     )
 
     def __post_init__(self) -> None:
-        super().__post_init__()
         if callable(self.g):
             raise refusal("shape.g", self.g, "must be a formula; pass a projection as the shape")
+        super().__post_init__()
 
     def bound(self, parameters: Mapping[str, float]) -> Self:
         shape = super().bound(parameters)
@@ -58,7 +61,7 @@ class FormulaShape(FormulaPart, Shape):
         return bracket.by_bracketing if self.method == "bracket" else by_newton
 
     def geometry(self) -> Array:
-        return _surveyed(self)[0 if self.method == "bracket" else bracket.PROGRAM :].copy()
+        return _surveyed(self).copy()
 
     def outline(self) -> Array:
         geometry = _surveyed(self)
@@ -104,15 +107,16 @@ class ProjectedShape(Shape):
 
     function: Callable[[Array], Any]
 
+    def __post_init__(self) -> None:
+        check_arguments(self.section, self.function, "point")
+
     @property
     def dimension(self) -> None:
         return None
 
     def projection(self, geometry: Array, point: Array) -> int:
-        nearest = np.ravel(self.function(point.copy()))
-        if nearest.shape != point.shape or nearest.dtype.kind not in "fiu":
-            rule = f"must return {len(point)} number(s), not {quoted(nearest.tolist())}"
-            raise refusal("shape", self.function, rule)
+        stop_if_asked()
+        nearest = returned_numbers("shape", self.function, self.function(point.copy()), len(point))
         if (nearest == point).all():
             return INSIDE
         point[:] = nearest

@@ -7,6 +7,7 @@ import numpy as np
 from sweeplab.formula.machine import evaluate
 from sweeplab.numeric import Array, compiled, compiled_allocating
 from sweeplab.shapes.base import FAILED, INSIDE, MOVED, UNCONVERGED
+from sweeplab.shapes.bracket import FRAME, PROGRAM, by_bracketing
 
 # The paper's values.
 DIFFERENCE_STEP = 1e-6
@@ -14,16 +15,19 @@ TOLERANCE = 1e-8
 ROUNDS = 50
 
 HALVINGS = 30
+AGREEMENT = 1e-7  # with bracketing; for a set smaller than 1, relative to its size
 START, NEWTON, TANGENT, REFINED = range(4)
 LONGEST_TRACE = 3 * ROUNDS + 1
 
 
 @compiled
-def _gradient(program: Array, x: float, y: float) -> tuple[float, float]:
+def _gradient(program: Array, x: float, y: float) -> tuple[float, float, float]:
+    """Its direction and its length, which may be too small to square."""
     step = DIFFERENCE_STEP
     by_x = evaluate(program, x + step, y)[0] - evaluate(program, x - step, y)[0]
     by_y = evaluate(program, x, y + step)[0] - evaluate(program, x, y - step)[0]
-    return by_x / (2 * step), by_y / (2 * step)
+    length = math.hypot(by_x, by_y)
+    return by_x / length, by_y / length, length / (2 * step)
 
 
 @compiled
@@ -39,17 +43,17 @@ def _to_boundary(
 ) -> tuple[float, float, bool, int]:
     for _ in range(ROUNDS):
         g = evaluate(program, x, y)[0]
-        if not abs(g) >= TOLERANCE:
+        nx, ny, slope = _gradient(program, x, y)
+        # The paper asks only for a small g, which a flat g has far from the boundary too.
+        if g != g or g == 0 or (abs(g) < TOLERANCE and not abs(g) >= TOLERANCE * slope):
             return x, y, g == g, count
-        gx, gy = _gradient(program, x, y)
-        x, y = x - g * gx / (gx * gx + gy * gy), y - g * gy / (gx * gx + gy * gy)
+        x, y = x - g * nx / slope, y - g * ny / slope
         count = _record(trace, count, NEWTON, x, y)
     return x, y, False, count
 
 
 @compiled
-def iterate(program: Array, point: Array, trace: Array) -> tuple[int, int]:
-    """Project `point` in place. Returns the status, and how many rows (stage, x, y) were traced."""
+def _iterate(program: Array, point: Array, trace: Array) -> tuple[int, int]:
     x, y = point[0], point[1]
     count = _record(trace, 0, START, x, y)
     g = evaluate(program, x, y)[0]
@@ -58,9 +62,9 @@ def iterate(program: Array, point: Array, trace: Array) -> tuple[int, int]:
     px, py, landed, count = _to_boundary(program, x, y, trace, count)
     status = UNCONVERGED
     for _ in range(ROUNDS if landed else 0):
-        gx, gy = _gradient(program, px, py)
-        normal_part = ((px - x) * gx + (py - y) * gy) / (gx * gx + gy * gy)
-        tx, ty = px - x - normal_part * gx, py - y - normal_part * gy
+        nx, ny, _ = _gradient(program, px, py)
+        normal_part = (px - x) * nx + (py - y) * ny
+        tx, ty = px - x - normal_part * nx, py - y - normal_part * ny
         if math.hypot(tx, ty) < TOLERANCE:
             status = MOVED
             break
@@ -75,6 +79,22 @@ def iterate(program: Array, point: Array, trace: Array) -> tuple[int, int]:
         count = _record(trace, _record(trace, count, TANGENT, sx, sy), REFINED, px, py)
     point[0], point[1] = px, py
     return (status if math.isfinite(px + py) else FAILED), count
+
+
+@compiled_allocating
+def iterate(geometry: Array, point: Array, trace: Array) -> tuple[int, int]:
+    """Project `point` in place. Returns the status, and how many rows (stage, x, y) were traced.
+
+    Fixed tolerances cannot suit every g, so convergence counts only if bracketing confirms it.
+    """
+    exact = point.copy()
+    status, count = _iterate(geometry[PROGRAM:], point, trace)
+    if status == MOVED:
+        by_bracketing(geometry, exact)
+        size = np.sqrt((geometry[2:FRAME] ** 2).sum())
+        if not math.hypot(point[0] - exact[0], point[1] - exact[1]) <= AGREEMENT * min(size, 1.0):
+            status = UNCONVERGED
+    return status, count
 
 
 @compiled_allocating

@@ -3,17 +3,20 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sweeplab.errors import refusal
-from sweeplab.numeric import Array, compiled, dots
+from sweeplab.numeric import Array, compiled, dots, lengths
 from sweeplab.parts import setting
 from sweeplab.settings import Number, PerAxis, Points
 from sweeplab.shapes.base import INSIDE, MOVED, Shape
 from sweeplab.shapes.rounded import size
 
 CORNERS = np.array([[1.0, 1], [-1, 1], [-1, -1], [1, -1]])
+ROUNDING = 3e-14  # how far a vertex may be from where it was meant, relative to the coordinates
 
 
 @compiled
@@ -68,7 +71,7 @@ class Box(Shape):
         return CORNERS * self.geometry()
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Rectangle(Shape):
     """|x| ≤ R and |y| ≤ r."""
 
@@ -76,7 +79,7 @@ class Rectangle(Shape):
     projection = staticmethod(_onto_box)
 
     R: float = setting(size("Half-width R", "Along the set's own x-axis."), 0.5)
-    r: float = setting(size("Half-height r", "Along the set's own y-axis."))
+    r: float = setting(size("Half-height r", "Along the set's own y-axis."), None)
 
     def geometry(self) -> Array:
         return np.array([self.R, self.r])
@@ -103,7 +106,10 @@ class Diamond(Shape):
 
 @dataclass(frozen=True)
 class Polygon(Shape):
-    """A convex polygon, from its vertices in either direction."""
+    """A convex polygon, from its vertices in either direction.
+
+    A vertex may repeat its neighbour, or lie on an edge, to within rounding.
+    """
 
     kind = "polygon"
     projection = staticmethod(_onto_polygon)
@@ -125,24 +131,66 @@ class Polygon(Shape):
     def _fault(self) -> str:
         if len(set(self.vertices)) < 3:
             return "there are fewer than three"
-        corners = self.outline()
-        leaving = np.roll(corners, -1, axis=0) - corners
-        arriving = np.roll(leaving, 1, axis=0)
-        turns = np.arctan2(cross(arriving, leaving), dots(arriving, leaving))
-        if (np.abs(np.sin(turns)) < 1e-14).all():
+        corners = self._corners
+        if len(corners) < 3 or _width(corners) <= self._rounding / 4:
             return "they lie on one line"
-        dents = (turns < -1e-13) | (turns == np.pi)
+        dents = _is_dent(_turns(corners))
         if dents.any():
             return "it is not convex at ({:g}, {:g})".format(*corners[dents.argmax()])
-        return "its edges cross" if turns.sum() > 3 * np.pi else ""
+        return "its edges cross" if _turns(corners).sum() > 3 * np.pi else ""
+
+    @property
+    def _rounding(self) -> float:
+        return ROUNDING * float(np.abs(self.vertices).max())
+
+    @cached_property
+    def _corners(self) -> Array:
+        """The vertices anticlockwise, without the repeats and the dents that rounding has made."""
+        corners = np.array(self.vertices)
+        corners = corners if area(corners) >= 0 else corners[::-1]
+        while len(corners) > 2:
+            arriving = corners - np.roll(corners, 1, axis=0)
+            on_an_edge = _is_dent(_turns(corners)) & (_depths(corners) <= self._rounding)
+            idle = on_an_edge | (lengths(arriving) <= self._rounding)
+            # Neighbours must not go together, since each was judged with the other in place.
+            idle[1::2] &= ~np.roll(idle, 1)[1::2] & ~np.roll(idle, -1)[1::2]
+            idle[-1] &= not idle[0]
+            if not idle.any():
+                break
+            corners = corners[~idle]
+        return corners
 
     def geometry(self) -> Array:
         return self.outline().ravel()
 
     def outline(self) -> Array:
-        corners = np.array(self.vertices)
-        corners = corners[(corners != np.roll(corners, 1, axis=0)).any(axis=1)]
-        return corners if area(corners) >= 0 else corners[::-1].copy()
+        return self._corners.copy()
+
+
+def _turns(corners: Array) -> Array:
+    """The angle by which the boundary turns left at each corner."""
+    leaving = np.roll(corners, -1, axis=0) - corners
+    arriving = np.roll(leaving, 1, axis=0)
+    return np.arctan2(cross(arriving, leaving), dots(arriving, leaving))
+
+
+def _is_dent(turns: Array) -> NDArray[np.bool_]:
+    return (turns < -1e-13) | (turns == np.pi)
+
+
+def _depths(corners: Array) -> Array:
+    """Each corner's distance to the segment between its neighbours."""
+    before = np.roll(corners, 1, axis=0)
+    chords, offsets = np.roll(corners, -1, axis=0) - before, corners - before
+    along = (dots(offsets, chords) / np.maximum(dots(chords, chords), 1e-300)).clip(0, 1)
+    return lengths(offsets - along[:, None] * chords)
+
+
+def _width(corners: Array) -> float:
+    """How far the corners stray from the line through the first and the one farthest from it."""
+    offsets = corners - corners[0]
+    longest = offsets[lengths(offsets).argmax()]
+    return float(np.abs(cross(offsets, longest)).max() / lengths(longest))
 
 
 def cross(first: Array, second: Array) -> Array:

@@ -103,7 +103,7 @@ class Disk(Ball):
         return 2
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Stadium(Shape):
     """The points within r of the segment [−R/2, R/2] × {0}."""
 
@@ -111,7 +111,7 @@ class Stadium(Shape):
     projection = staticmethod(_onto_stadium)
 
     R: float = setting(size("Length R", "The length of the straight sides."), 0.5)
-    r: float = setting(size("Radius r", "The radius of the round ends."))
+    r: float = setting(size("Radius r", "The radius of the round ends."), None)
 
     def geometry(self) -> Array:
         return np.array([self.R / 2, self.r])
@@ -122,7 +122,7 @@ class Stadium(Shape):
         return np.vstack([end, -end])
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Ellipse(Shape):
     """(x/R)² + (y/r)² ≤ 1."""
 
@@ -130,7 +130,7 @@ class Ellipse(Shape):
     projection = staticmethod(_onto_ellipse)
 
     R: float = setting(size("Half-axis R", "Along the set's own x-axis."), 0.5)
-    r: float = setting(size("Half-axis r", "Along the set's own y-axis."))
+    r: float = setting(size("Half-axis r", "Along the set's own y-axis."), None)
 
     def geometry(self) -> Array:
         return np.array([self.R, self.r])

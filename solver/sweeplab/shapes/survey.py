@@ -69,8 +69,8 @@ def _interior_point(g: Formula, probes: Array, values: Array) -> Array:
 def _boundary(g: Formula, frame: Array) -> Array:
     table = shoot_around(frame, g.program.copy())
     if not (np.abs(table[:, 1:3]) < 1e9).all():
-        comparison = any(sign in str(g.source) for sign in "<>≤≥") and "?" not in str(g.source)
-        hint = ' (a comparison is never negative: for "A <= B" write "B - A")' * comparison
+        outside = (g(*_probes().T) < 0).any()
+        hint = ", so the sign of g, or the direction of an inequality, may be wrong" * bool(outside)
         raise _refused(g, f"is unbounded{hint}")
     return table
 
@@ -98,7 +98,7 @@ def _check_convex(g: Formula, points: Array, normals: Array, members: Array) -> 
     """No point of the set may lie beyond a tangent, and no point within it may be missing."""
     if not np.isfinite(normals).all():
         where = "({:.3g}, {:.3g})".format(*points[np.isnan(normals[:, 0]).argmax()])
-        raise _refused(g, f"has no normal at {where}, where g must pass through 0 smoothly")
+        raise _refused(g, f"has no normal at {where}, where g does not pass through 0 with a slope")
     centre = points.mean(axis=0)
     slack = 1e-7 * lengths(points - centre).max()
     members = np.vstack([points, members[:: len(members) // 2000 + 1]])

@@ -7,8 +7,9 @@ import numpy as np
 from sweeplab.numeric import Array
 from sweeplab.scenario import Scenario
 from sweeplab.stepper import solve
-from sweeplab.studies.base import Progress, require_one_particle, unwatched
+from sweeplab.studies.base import Progress, announced, require_one_particle, unwatched
 from sweeplab.studies.excess import excesses
+from sweeplab.trajectory import Trajectory
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,7 @@ class EnergyBalance:
         return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
 
 
+@announced
 def energy(scenario: Scenario, *, progress: Progress = unwatched) -> EnergyBalance:
     """Both sides of the energy estimate at every step, for any kernel and any bounded set."""
     require_one_particle(scenario, "the estimate needs a set that does not depend on the positions")
@@ -51,13 +53,13 @@ def energy(scenario: Scenario, *, progress: Progress = unwatched) -> EnergyBalan
         free = scenario.kernel.tail(scenario.h)
         lag_bound = np.sqrt(2 * run.energy / free) if free > 0 else np.full(len(run), np.inf)
     sides = excess_sum, left, right, run.lag, lag_bound
-    return EnergyBalance(
-        run.t, run.energy, run.dissipation, *sides, _objections(scenario), run.notices
-    )
+    return EnergyBalance(run.t, run.energy, run.dissipation, *sides, _objections(run), run.notices)
 
 
-def _objections(scenario: Scenario) -> tuple[str, ...]:
+def _objections(run: Trajectory) -> tuple[str, ...]:
+    scenario = run.scenario
     reasons = {
+        "the past has infinite energy": run.energy[0] == np.inf,
         "a force does work that the estimate does not count": scenario.forced,
         "it is proved for the rectangular scheme only": scenario.scheme != "rectangular",
         "the kernel increases somewhere, so Dₙ can be negative": (

@@ -10,13 +10,15 @@ from typing import Any
 import numba
 import numpy as np
 
-from sweeplab.loop import NO_FORCE, arguments_for, obstacle_of, take_steps
+from sweeplab.loop import NO_FORCE, STRETCH, arguments_for, obstacle_of, take_steps
 from sweeplab.memory import memory_of
 from sweeplab.motions import Poses
+from sweeplab.notices import notices_about
 from sweeplab.numeric import Array, compiled
+from sweeplab.sample_notices import about_samples
 from sweeplab.scenario import Scenario
+from sweeplab.shapes import FormulaShape
 from sweeplab.shapes.base import Projection, call_with
-from sweeplab.stepper import STRETCH
 from sweeplab.trajectory import Trajectory
 
 GROUP = 20
@@ -27,7 +29,9 @@ def is_short(scenario: Scenario) -> bool:
     """Whether a run is a single quick call of the compiled loop."""
     plain = scenario.scheme == "rectangular" and not (scenario.forced or scenario.cells)
     quick = scenario.steps < STRETCH and scenario.kernel.kind == "exponential"
-    return plain and quick and numba.extending.is_jitted(scenario.shape.projection)
+    # A formula's projection may take long, and Newton's has more to report.
+    closed_form = not isinstance(scenario.shape, FormulaShape)
+    return plain and quick and closed_form and numba.extending.is_jitted(scenario.shape.projection)
 
 
 @compiled
@@ -59,13 +63,15 @@ class Ensemble:
             t = scenario.h * np.arange(scenario.steps + 1)
             self._poses[key] = t, scenario.motion.poses(t)
         t, poses = self._poses[key]
-        recall = memory_of(scenario).recall(len(t))[1]
+        memory = memory_of(scenario)
+        recall = memory.recall(len(t))[1]
+        notices = notices_about(scenario) + about_samples(scenario) + memory.horizon.notices
         position, average = np.empty((2, *poses.centre.shape))
         outputs = position, average, np.empty(len(t), np.int8)
         self._calls.append(
             arguments_for(obstacle_of(scenario.shape), poses, NO_FORCE, recall, *outputs)
         )
-        self._runs.append(Trajectory(scenario, 0, t, position, average))
+        self._runs.append(Trajectory(scenario, 0, t, position, average, tuple(notices)))
 
     def run(self) -> list[Trajectory | None]:
         """The runs in the order added, with None for one that stopped early."""

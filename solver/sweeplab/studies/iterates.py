@@ -47,6 +47,6 @@ def projection_steps(shape: Shape, point: Sequence[float]) -> Iterates:
     start = np.array(Numbers().check("point", point))
     exact = replace(shape, method="bracket").project(start)
     trace = np.empty((newton.LONGEST_TRACE, 3))
-    status, count = newton.iterate(shape.formulas["g"].program.copy(), start, trace)
+    status, count = newton.iterate(shape.geometry(), start, trace)
     stages = STAGES[trace[:count, 0].astype(int)]
     return Iterates(stages, trace[:count, 1:], exact, status in (INSIDE, MOVED))

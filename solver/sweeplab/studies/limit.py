@@ -10,7 +10,8 @@ from sweeplab.numeric import Array, lengths
 from sweeplab.scenario import Scenario
 from sweeplab.settings import Number, Numbers
 from sweeplab.stepper import solve
-from sweeplab.studies.base import Progress, fitted_order, require_one_particle, unwatched
+from sweeplab.studies.base import Progress, announced, fitted_order, require_one_particle, unwatched
+from sweeplab.studies.gathering import Gathering
 from sweeplab.trajectory import Trajectory
 
 EPSILONS = (4.0, 16.0, 64.0, 256.0, 1024.0)
@@ -31,6 +32,7 @@ class ShortMemory:
         return {"epsilon": self.epsilon, "distance": self.distance}
 
 
+@announced
 def short_memory(
     scenario: Scenario,
     epsilons: Sequence[float] = EPSILONS,
@@ -43,19 +45,20 @@ def short_memory(
     require_one_particle(scenario, "there is no classical process to compare cells with")
     epsilons = Numbers(each=Number(above=0)).check("epsilons", epsilons)
     h = min(scenario.h, 1 / (STEPS_A_MEMORY * max(epsilons))) if h is None else h
-    distances, scale = [], 0.0
-    notices: dict[str, None] = {}
+    h = Number(above=0).check("time.h", h)
+    distances, scale, notices, gathering = [], 0.0, [], Gathering()
     if not isinstance(scenario.kernel, Exponential):
-        notices["The limit is taken along exponential kernels, in place of this scenario's."] = None
+        notices.append("The limit is taken along exponential kernels, in place of this scenario's.")
     if scenario.forced:
-        notices["A force drives a free particle at speed εf, so it has no limit as ε grows."] = None
+        notices.append("A force drives a free particle at speed εf, so it has no limit as ε grows.")
     for index, epsilon in enumerate(epsilons):
         progress(index / len(epsilons))
         run = solve(scenario.replace(kernel=Exponential(epsilon), h=h))
         distances.append(classical_distance(run))
-        notices |= dict.fromkeys(run.notices)
+        gathering.add(f"ε = {epsilon:g}", run.notices)
         scale = max(scale, np.abs(run.position).max())
     order = fitted_order(1 / np.array(epsilons), np.array(distances), scale)
+    notices += gathering.notices
     return ShortMemory(np.array(epsilons), np.array(distances), h, order, tuple(notices))
 
 

@@ -10,7 +10,8 @@ from sweeplab.numeric import Array, lengths
 from sweeplab.scenario import Scenario
 from sweeplab.settings import Number, Numbers
 from sweeplab.stepper import solve
-from sweeplab.studies.base import Progress, fitted_order, require_one_particle, unwatched
+from sweeplab.studies.base import Progress, announced, fitted_order, require_one_particle, unwatched
+from sweeplab.studies.gathering import Gathering
 from sweeplab.trajectory import Trajectory
 
 PAPER_STEPS = tuple(2.0**-k for k in range(2, 9))
@@ -37,6 +38,7 @@ class Convergence:
         return {name: getattr(self, name) for name in names}
 
 
+@announced
 def convergence(
     scenario: Scenario,
     steps: Sequence[float] = PAPER_STEPS,
@@ -56,15 +58,17 @@ def convergence(
     if max(steps) > scenario.T:
         raise refusal("time.T", scenario.T, f"must be at least the largest step, {max(steps):g}")
     fine = solve(scenario.replace(h=reference))
-    rows, notices = [], dict.fromkeys(fine.notices)
+    rows, gathering = [], Gathering()
     for index, h in enumerate(steps):
         progress((index + len(steps)) / (2 * len(steps)))
         run = solve(scenario.replace(h=h))
+        gathering.add(f"h = {h:g}", run.notices)
         gaps = (run.position - fine.position[:: round(h / reference)][: len(run)])[1:]
         product = run.product[1:]
         sizes = -product.min() / h**2 + 0.0, np.linalg.norm(product / h), h1_norm(run)
         rows.append((h, np.sqrt(h * (gaps**2).sum()), *sizes))
-    columns = np.array(rows).T
+    gathering.add(f"h = {reference:g}", fine.notices)
+    columns, notices = np.array(rows).T, list(gathering.notices)
     order = fitted_order(columns[0], columns[1], np.abs(fine.position).max() * np.sqrt(scenario.T))
     if order is None:
         cause = (
@@ -72,7 +76,7 @@ def convergence(
             if fine.multiplier.max() < 1e-12
             else "the scheme is exact here"
         )
-        notices[f"There is no error beyond rounding, so no order is fitted: {cause}."] = None
+        notices.append(f"There is no error beyond rounding, so no order is fitted: {cause}.")
     h_column, error, product_max, product_l2, norm = columns
     return Convergence(h_column, error, product_max, product_l2, norm, order, tuple(notices))
 

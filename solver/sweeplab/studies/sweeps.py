@@ -1,13 +1,12 @@
 """A metric of the run, over a grid of one or two settings."""
 
-import dataclasses
-import itertools
+import math
 import os
-from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import nullcontext, suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,16 +14,18 @@ from numpy.typing import NDArray
 from sweeplab.errors import InputError, RunError, not_among, refusal
 from sweeplab.files.editing import SHORT_KEYS
 from sweeplab.numeric import Array
-from sweeplab.parts import settings_of
-from sweeplab.paths import axis_names
 from sweeplab.scenario import Scenario, checked_scenario
-from sweeplab.settings import Expression, Number, Numbers, PerAxis, Setting, Whole
+from sweeplab.settings import Numbers, is_list
 from sweeplab.stepper import solve
-from sweeplab.studies.base import Progress, unwatched
+from sweeplab.stopping import Stop, stop_if_asked
+from sweeplab.studies.axes import sweepable, with_settings
+from sweeplab.studies.base import Progress, announced, unwatched
 from sweeplab.studies.ensemble import GROUP, PYTHON_TURN, Ensemble, is_short
+from sweeplab.studies.gathering import Gathering
 from sweeplab.studies.limit import classical_distance
 from sweeplab.studies.refinement import h1_norm
 from sweeplab.trajectory import Trajectory
+from sweeplab.user_functions import check_arguments
 
 Metric: TypeAlias = Callable[[Trajectory], Any]
 
@@ -38,18 +39,21 @@ METRICS: dict[str, Metric] = {
     "path_length": lambda run: run.speed.sum() * run.scenario.h,
     "classical_distance": classical_distance,
 }
+MOST_POINTS = 5_000_000
 MOST_TASKS = 64
+SECONDS_BETWEEN_REPORTS = 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
     """`values` has one axis for each setting. Where a point failed it is NaN, and `failures`
-    has the reason under its index."""
+    has the reason under its index. `notices` has those of the runs, once each."""
 
     metric: str
     axes: dict[str, Array]
     values: Array
     failures: dict[tuple[int, ...], str]
+    notices: tuple[str, ...] = ()
 
     def table(self) -> dict[str, NDArray[Any]]:
         grids = np.meshgrid(*self.axes.values(), indexing="ij")
@@ -58,6 +62,13 @@ class Sweep:
         return {**settings, self.metric: self.values.ravel(), "failure": np.array(reasons)}
 
 
+class Outcome(NamedTuple):
+    value: float = math.nan
+    notices: tuple[str, ...] = ()
+    failure: str = ""
+
+
+@announced
 def sweep(
     scenario: Scenario,
     over: Mapping[str, Sequence[float]],
@@ -69,126 +80,125 @@ def sweep(
     """`over` gives the values of each setting, by a key such as ``epsilon``, ``shape.R``,
     ``motion.frequency.y`` or ``parameters.k``. `metric` is a name or a function of the run.
 
-    The points are shared among threads, unless another `executor` is given.
+    The points, at most 5 million, are shared among threads, unless another `executor` is given.
     """
-    if not callable(metric) and metric not in METRICS:
+    if callable(metric):
+        check_arguments("metric", metric, "run")
+    elif metric not in METRICS:
         raise not_among("metric", metric, METRICS)
-    known = sweepable(checked_scenario(scenario))
+    axes = _checked_axes(checked_scenario(scenario), over)
+    values = np.empty(tuple(map(len, axes.values())))
+    failures, gathering = {}, Gathering()
+    outcomes = _outcomes(scenario, axes, metric, executor, progress)
+    for index, outcome in zip(np.ndindex(values.shape), outcomes, strict=True):
+        values[index] = outcome.value
+        if outcome.failure:
+            failures[index] = outcome.failure
+        else:
+            gathering.add(_named(axes, index) if outcome.notices else "", outcome.notices)
+    name = metric if isinstance(metric, str) else getattr(metric, "__name__", "metric")
+    return Sweep(name, axes, values, failures, gathering.notices)
+
+
+def _checked_axes(scenario: Scenario, over: Mapping[str, Sequence[float]]) -> dict[str, Array]:
+    known = sweepable(scenario)
     keys = [SHORT_KEYS.get(key, key) for key in over]
     if not 1 <= len(set(keys)) == len(keys) <= 2:
         raise refusal("over", list(over), "must name one setting, or two different ones")
     for key in (key for key in keys if key not in known):
         raise not_among("setting", key, known)
-    axes = {key: np.array(Numbers().check(key, _listed(values))) for key, values in over.items()}
-    grid = itertools.product(*(values.tolist() for values in axes.values()))
-    points = [dict(zip(keys, point, strict=True)) for point in grid]
-    size = -(-len(points) // MOST_TASKS)
-
-    outcomes: list[float | str] = []
-    with nullcontext(executor) if executor else ThreadPoolExecutor(_cores()) as pool:
-        batches = (points[start : start + size] for start in range(0, len(points), size))
-        tasks = [pool.submit(_measure, scenario, batch, metric) for batch in batches]
-        try:
-            for task in tasks:
-                outcomes += task.result()
-                progress(len(outcomes) / len(points))
-        finally:
-            for task in tasks:
-                task.cancel()
-
-    shape = tuple(map(len, axes.values()))
-    indexed = zip(np.ndindex(shape), outcomes, strict=True)
-    failures = {index: outcome for index, outcome in indexed if isinstance(outcome, str)}
-    values = np.reshape([np.nan if isinstance(o, str) else o for o in outcomes], shape)
-    name = metric if isinstance(metric, str) else getattr(metric, "__name__", "metric")
-    return Sweep(name, axes, values, failures)
+    counts = [len(values) for _, values in over.items() if is_list(values)]
+    if math.prod(counts) > MOST_POINTS:
+        size = " × ".join(f"{count:,}" for count in counts)
+        rule = f"that is {size} points, and a sweep takes at most {MOST_POINTS:,}: use fewer values"
+        raise refusal("over", list(over), rule)
+    return {key: np.array(Numbers().check(key, values)) for key, values in over.items()}
 
 
-def sweepable(scenario: Scenario) -> dict[str, Setting]:
-    """The settings of a scenario that take a number, by key."""
-    found: dict[str, Setting] = {}
-    axes = axis_names(scenario.dimension)
-    owners = {name: getattr(scenario, name) for name in ("kernel", "shape", "motion", "cells")}
-    for section, owner in {**owners, "time": scenario}.items():
-        for name, kind in settings_of(type(owner)).items() if owner else ():
-            if isinstance(kind, Number | Whole):
-                found[f"{section}.{name}"] = kind
-            elif isinstance(kind, PerAxis):
-                for axis in axes:
-                    each = dataclasses.replace(kind.each, label=f"{kind.label} {axis}")
-                    found[f"{section}.{name}.{axis}"] = each
-    for section, axis in itertools.product(("past", "force"), axes):
-        if not callable(getattr(scenario, section)):
-            found[f"{section}.{axis}"] = Expression(
-                f"{section.capitalize()} {axis}", slider=(-3, 3)
-            )
-    return found | {f"parameters.{name}": Number(name) for name in scenario.parameters}
+def _named(axes: dict[str, Array], index: tuple[int, ...]) -> str:
+    return ", ".join(f"{key} = {axes[key][k]:.6g}" for key, k in zip(axes, index, strict=True))
 
 
-def with_settings(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
-    """A copy with the settings under some of `sweepable`'s keys changed."""
-
-    def along(vector: Sequence[Any], axis: str, value: float) -> list[Any]:
-        return [
-            value if name == axis else old
-            for name, old in zip(axis_names(len(vector)), vector, strict=True)
-        ]
-
-    changes: dict[str, Any] = {}
-    for key, value in values.items():
-        section, name, *axis = key.split(".")
-        if section == "time":
-            changes[name] = value
-            continue
-        owner = changes.get(section, getattr(scenario, section))
-        if section == "parameters":
-            changes[section] = {**owner, name: value}
-        elif section in ("past", "force"):
-            changes[section] = along(owner, name, value)
-        else:
-            new: Any = along(getattr(owner, name), axis[0], value) if axis else value
-            changes[section] = dataclasses.replace(owner, **{name: new})
-    return scenario.replace(**changes)
+def _outcomes(
+    scenario: Scenario,
+    axes: dict[str, Array],
+    metric: str | Metric,
+    executor: Executor | None,
+    progress: Progress,
+) -> list[Outcome]:
+    """One for each point, in order. If this is interrupted, the work in other threads ends too."""
+    numbers = range(math.prod(map(len, axes.values())))
+    size = -(-len(numbers) // MOST_TASKS)
+    pool, stop = executor or ThreadPoolExecutor(_cores()), Stop()
+    tasks = []
+    outcomes: list[Outcome] = []
+    try:
+        for start in numbers[::size]:
+            batch = numbers[start : start + size]
+            tasks.append(pool.submit(_measure, scenario, axes, batch, metric, stop))
+        for task in tasks:
+            while not wait([task], SECONDS_BETWEEN_REPORTS).done:
+                progress(len(outcomes) / len(numbers))
+            outcomes += task.result()
+            progress(len(outcomes) / len(numbers))
+    finally:
+        for task in tasks:
+            task.cancel()
+        stop.set()
+        if executor is None:
+            pool.shutdown(wait=len(outcomes) == len(numbers))
+    return outcomes
 
 
 def _measure(
-    scenario: Scenario, points: list[dict[str, float]], metric: str | Metric
-) -> list[float | str]:
-    """The metric at each point, or why there is none."""
-    outcomes: dict[int, float | str] = {}
-    if isinstance(metric, str) and is_short(scenario):
-        for start in range(0, len(points), GROUP):
-            group = dict(enumerate(points[start : start + GROUP], start))
-            outcomes |= _measure_together(scenario, group, METRICS[metric])
+    scenario: Scenario, axes: dict[str, Array], numbers: range, metric: str | Metric, stop: Stop
+) -> list[Outcome]:
+    """The outcomes at the points of the grid that have these numbers."""
+    together = isinstance(metric, str) and is_short(scenario)
     measure = METRICS[metric] if isinstance(metric, str) else metric
-    for index in (index for index in range(len(points)) if index not in outcomes):
-        try:
-            outcomes[index] = float(measure(solve(with_settings(scenario, points[index]))))
-        except (InputError, RunError) as error:
-            outcomes[index] = str(error)
-        except Exception as error:  # from a user's function: it must not cost the other points
-            outcomes[index] = f"{type(error).__name__}: {error}"
-    return [outcomes[index] for index in range(len(points))]
+    outcomes = []
+    with stop.heeded():
+        for start in range(0, len(numbers), GROUP):
+            stop_if_asked()
+            points = list(_points(axes, numbers[start : start + GROUP]))
+            known = _measure_together(scenario, points, measure) if together else {}
+            for k, point in enumerate(points):
+                outcomes.append(known.get(k) or _measure_alone(scenario, point, measure))
+    return outcomes
+
+
+def _points(axes: dict[str, Array], numbers: range) -> Iterator[dict[str, float]]:
+    indices = np.unravel_index(numbers, tuple(map(len, axes.values())))
+    columns = [values[index].tolist() for values, index in zip(axes.values(), indices, strict=True)]
+    keys = [SHORT_KEYS.get(key, key) for key in axes]
+    return (dict(zip(keys, point, strict=True)) for point in zip(*columns, strict=True))
+
+
+def _measure_alone(scenario: Scenario, point: dict[str, float], measure: Metric) -> Outcome:
+    stop_if_asked()
+    try:
+        run = solve(with_settings(scenario, point))
+        return Outcome(float(measure(run)), run.notices)
+    except (InputError, RunError) as error:
+        return Outcome(failure=str(error))
+    except Exception as error:  # from a user's function: it must not cost the other points
+        return Outcome(failure=f"{type(error).__name__}: {error}")
 
 
 def _measure_together(
-    scenario: Scenario, points: dict[int, dict[str, float]], measure: Metric
-) -> dict[int, float]:
-    """The metric at those points whose runs are short and succeed. The caller does the rest."""
+    scenario: Scenario, points: list[dict[str, float]], measure: Metric
+) -> dict[int, Outcome]:
+    """The outcomes at those points whose runs are short and succeed. The caller does the rest."""
     ensemble, indices = Ensemble(), []
     with PYTHON_TURN:
-        for index, point in points.items():
+        for index, point in enumerate(points):
             with suppress(Exception):
                 if is_short(changed := with_settings(scenario, point)):
                     ensemble.add(changed)
                     indices.append(index)
     runs = zip(indices, ensemble.run(), strict=True)
     with PYTHON_TURN:
-        return {index: float(measure(run)) for index, run in runs if run is not None}
-
-
-def _listed(values: Any) -> Any:
-    return list(values) if isinstance(values, range) else values
+        return {k: Outcome(float(measure(run)), run.notices) for k, run in runs if run is not None}
 
 
 def _cores() -> int:

@@ -1,20 +1,22 @@
 """The paper's comparison principle for Zⁿ − Σ_{j≥0} w_j Zⁿ⁻ʲ = fⁿ, with no constraint."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sweeplab.formula import Formula, Source
-from sweeplab.kernels import Kernel
-from sweeplab.memory.base import past_steps
+from sweeplab.kernels import FormulaKernel, Kernel
 from sweeplab.memory.history import summed_past
+from sweeplab.memory.horizon import horizon_of
 from sweeplab.motions import Lissajous
+from sweeplab.notices import about_constants, about_kernel
 from sweeplab.numeric import Array
-from sweeplab.scenario import Scenario
+from sweeplab.scenario import Parameters, Scenario
 from sweeplab.settings import Expression
 from sweeplab.shapes import Everywhere
 from sweeplab.stepper import solve
+from sweeplab.studies.base import announced
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,7 @@ class Comparison:
         return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
 
 
+@announced
 def comparison(
     kernel: Kernel,
     h: float,
@@ -53,8 +56,11 @@ def comparison(
     parameters: Mapping[str, float] | None = None,
 ) -> Comparison:
     """Solve the equation, and build S with C = max f̃. Without `corrector`, S leaves out W."""
-    for key, formula in {"source": source, "past": past}.items():
-        Formula(key, Expression().check(key, formula), ("t",), parameters or {})
+    parameters = Parameters({} if parameters is None else parameters)
+    formulas = [
+        Formula(key, Expression().check(key, given), ("t",), parameters)
+        for key, given in {"source": source, "past": past}.items()
+    ]
     line = Scenario(
         shape=Everywhere(),
         motion=Lissajous([0], [0], [0]),
@@ -63,18 +69,23 @@ def comparison(
         h=h,
         past=[past],
         force=[source],
-        parameters=parameters or {},
+        parameters=parameters,
     )
     kernel, h, run = line.kernel, line.h, solve(line)
     count, f = len(run), line.force_path(run.t)[:, 0]
-    reach = 0 if line.past_path.constant is not None else past_steps(kernel, h, [])
+    horizon = horizon_of(kernel, h, line.past_path)
+    reach = horizon.steps
     samples = line.past_path(-h * np.arange(1, reach + 2))
     tails = kernel.tail(h * np.arange(count + reach + 3))
     given, given_size = summed_past(tails, np.column_stack([samples, np.abs(samples)]), count).T
     weights, envelope = -np.diff(tails[: count + 1]), np.abs(f) + given_size
 
     moments = kernel.discrete_moments(h)
-    notices = [notice for notice in run.notices if "force" not in notice]
+    # This equation has no force to inflate, and no energy.
+    formulas += kernel.formulas.values() if isinstance(kernel, FormulaKernel) else ()
+    errors = {name: error for name, error in horizon.errors.items() if name == "average"}
+    notices = about_kernel(kernel) + about_constants(formulas)
+    notices += replace(horizon, errors=errors).notices
     layer = upper = residual = np.full(count, np.nan)
     if np.isfinite(mean_age := moments[1]):
         # The past −t gives Σ_{j>n} (j − n) h w_j, summed here in full however heavy the tail.

@@ -53,9 +53,11 @@ function slider(spec, submit) {
     range.ariaValueText = field.input.value;
     field.send(Number(field.input.value));
   };
+  // The server works out a typed formula, such as pi/2, so the slider follows its answer.
+  let accepted = spec.value;
   field.commit = async () => {
     const value = Number(field.input.value);
-    if ((await field.send(field.input.value)) && Number.isFinite(value)) place(value);
+    if (await field.send(field.input.value)) place(Number.isFinite(value) ? value : accepted);
   };
   const row = element(
     "div",
@@ -71,6 +73,7 @@ function slider(spec, submit) {
   return {
     nodes: [row, field.problem],
     show({ value }) {
+      accepted = value;
       if (!field.release() || Number(field.input.value || NaN) === value) return;
       field.input.value = String(value).length > 12 ? rounded(value, 3) : value;
       field.input.title = value;

@@ -1,0 +1,53 @@
+"""Check and call the Python functions that a user gives in place of formulas."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from sweeplab.errors import quoted, refusal
+from sweeplab.numeric import Array
+from sweeplab.stopping import stop_if_asked
+
+
+def check_arguments(key: str, function: Callable[..., Any], *names: str) -> None:
+    """Raises `InputError` unless `function` can be called with one value for each of `names`."""
+    try:
+        # A decorator may supply some of the arguments, so it is the outermost layer that counts.
+        signature = inspect.signature(function, follow_wrapped=False)
+    except (TypeError, ValueError):
+        return  # compiled functions do not all say what they take
+    try:
+        signature.bind(*names)
+    except TypeError:
+        wanted, taken = ", ".join(names), ", ".join(signature.parameters)
+        rule = f"must be a function of ({wanted}), such as lambda {wanted}: …, not of ({taken})"
+        raise refusal(key, function, rule) from None
+
+
+def call_at_each(key: str, function: Callable[..., Any], inputs: Array, size: int) -> Array:
+    """Call a user's Python function on each column of `inputs`; each must give `size` numbers."""
+    values = np.empty((inputs.shape[1], size))
+    with np.errstate(all="ignore"):
+        for row, arguments in enumerate(zip(*inputs.tolist(), strict=True)):
+            stop_if_asked()
+            try:
+                result = function(*arguments)
+            except ArithmeticError:
+                # Where a formula gives NaN or inf Python raises; callers treat the two alike.
+                result = np.full(size, np.nan)
+            lone = size == 1 and isinstance(result, float)
+            values[row] = result if lone else returned_numbers(key, function, result, size)
+    return values
+
+
+def returned_numbers(key: str, function: Callable[..., Any], result: Any, size: int) -> Array:
+    """A function's `result` as `size` real numbers. Raises `InputError` if it is something else."""
+    try:
+        numbers = np.ravel(result)
+        if result is not None and len(numbers) == size and numbers.dtype.kind in "fiubO":
+            return numbers.astype(float)
+    except (TypeError, ValueError):
+        pass
+    raise refusal(key, function, f"must return {size} number(s), not {quoted(result)}")

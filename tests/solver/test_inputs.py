@@ -1,0 +1,150 @@
+"""What people bring in place of lists, numbers and functions."""
+
+import array
+import math
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sweeplab as sl
+from sweeplab.files.document import from_document
+from sweeplab.files.links import from_query, split_query
+from sweeplab.files.scenarios import read
+
+TRACK = pd.DataFrame({"time": [0.0, 3, 9], "x": [0, 2, 9], "y": [0, 0.5, 3]}, index=[7, 8, 5])
+PLACES = [[0, 0], [2, 0.5], [9, 3]]
+
+
+@pytest.mark.parametrize(
+    ("brought", "plain"),
+    [
+        (
+            lambda: sl.Samples(TRACK.time, TRACK.x, TRACK.y, TRACK.y),
+            sl.Samples([0, 3, 9], [0, 2, 9], [0, 0.5, 3], [0, 0.5, 3]),
+        ),
+        (
+            lambda: sl.Samples(TRACK.index[:2], range(2), array.array("d", [4, 5]), np.array(1)),
+            sl.Samples([7, 8], [0, 1], [4, 5], 1),
+        ),
+        (lambda: sl.Scenario(past=TRACK[["x", "y"]].iloc[1]), sl.Scenario(past=(2, 0.5))),
+        (lambda: sl.Scenario(force=range(2)), sl.Scenario(force=(0, 1))),
+        (
+            lambda: sl.Scenario(h=np.array(0.01), T=Decimal("2.5"), endless=np.array(True)),
+            sl.Scenario(h=0.01, T=2.5, endless=True),
+        ),
+        (
+            lambda: sl.Scenario(parameters=pd.Series({"k": 2})),
+            sl.Scenario(parameters={"k": Fraction(2)}),
+        ),
+        (lambda: sl.Polygon(TRACK[["x", "y"]]), sl.Polygon(PLACES)),
+        (
+            lambda: sl.Cells(np.array(3), 0.1, start=TRACK[["x", "y"]]),
+            sl.Cells(3, 0.1, start=PLACES),
+        ),
+        (lambda: sl.Rectangle(0.6, 0.2), sl.Rectangle(R=0.6, r=0.2)),
+        (lambda: sl.Stadium(0.6, 0.2), sl.Stadium(R=0.6, r=0.2)),
+        (
+            lambda: sl.Scenario().replace(shape=sl.Ball(1), motion=sl.Lissajous([1] * 3, [2] * 3)),
+            sl.Scenario(shape=sl.Ball(1), motion=sl.Lissajous([1] * 3, [2] * 3, [0] * 3)),
+        ),
+    ],
+)
+def test_arrays_and_tables_are_as_good_as_lists(brought, plain):
+    assert brought() == plain
+
+
+def test_a_sweep_takes_them_too():
+    found = sl.studies.sweep(sl.Scenario(), {"epsilon": pd.Series([1, 2]), "R": range(1, 3)})
+    plain = sl.studies.sweep(sl.Scenario(), {"epsilon": [1, 2], "R": [1, 2]})
+    np.testing.assert_array_equal(found.values, plain.values)
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        pd.Series([0, None]),
+        pd.Series([0, pd.NA], dtype="Int64"),
+        np.ma.array([0, 1], mask=[False, True]),
+        pd.Series(pd.to_timedelta([0, 1], "s")),
+        pd.Series(pd.to_datetime([0, 1])),
+    ],
+)
+def test_gaps_and_dates_are_no_numbers(x):
+    with pytest.raises(sl.InputError, match=r"motion.x\[\d\] = .*must be a finite number"):
+        sl.Samples([0, 1], x, [0, 0])
+
+
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (lambda: sl.Scenario(force=lambda t, x: -x), r"force = .*of \(t\).*not of \(t, x\)"),
+        (lambda: sl.Scenario(past=(0, lambda: 1)), r"past.y = .*of \(t\)"),
+        (lambda: sl.Scenario(motion=lambda x, y: 0), r"motion = .*of \(t\)"),
+        (lambda: sl.Scenario(kernel=lambda a, rate: 0), r"kernel.rho = .*of \(a\)"),
+        (lambda: sl.Scenario(shape=lambda x, y: 0), r"shape = .*of \(point\)"),
+        (lambda: sl.Cells(2, 0.1, forces=lambda t, x: x), r"cells.forces = .*of \(t\)"),
+        (lambda: sl.Cells(2, 0.1, start=lambda t: PLACES), "cells.start = .*list of points"),
+        (lambda: sl.studies.sweep(sl.Scenario(), {"R": [1]}, lambda: 0), r"metric = .*of \(run\)"),
+        (lambda: sl.studies.energy(sl.Scenario(), progress=lambda: 0), r"progress = .*\(share\)"),
+        (lambda: sl.simulate(sl.Scenario(force=(0, lambda t: "up"))), "force.y = .*must return 1"),
+        (lambda: sl.simulate(sl.Scenario(force=lambda t: (0, 1j))), "force = .*must return 2"),
+        (lambda: sl.Rectangle(0.6), "shape.r = None"),
+    ],
+)
+def test_a_function_of_the_wrong_kind_is_told_the_right_one(attempt, message):
+    with pytest.raises(sl.InputError, match=message):
+        attempt()
+
+
+def linked(query):
+    return from_document(from_query(split_query(query)))
+
+
+def test_a_constant_formula_is_a_number_everywhere():
+    expected = sl.Scenario(
+        h=1 / 3,
+        motion=sl.Lissajous(phase=(math.pi / 2, 1)),
+        shape=sl.Polygon([[0, 0], [math.sqrt(2), 0], [0, 3]]),
+        parameters={"k": math.e},
+        cells=sl.Cells(8, 0.125),
+    )
+    file = """
+        time.h = "1/3"
+        motion.phase = ["pi/2", "max(0, 1)"]
+        shape = {type = "polygon", vertices = [[0, 0], ["sqrt(2)", 0], [0, "1 + 2"]]}
+        parameters.k = "e"
+        cells = {count = "2^3", radius = '\\frac{1}{8}'}
+    """
+    assert read(file.encode()).scenario == expected
+    link = (
+        "h=1/3&motion.phase=(pi/2),max(0,1)&shape.type=polygon&parameters.k=e&cells.count=2^3"
+        "&shape.vertices=(0,0),(sqrt(2),0),(0,(1%2B2))&cells.radius=1/8"
+    )
+    assert linked(link) == expected
+
+
+@pytest.mark.parametrize("text", ["1/0", "t", "tau", "true", "1 < 2", "1 000", "sqrt(-1)", "pi/"])
+def test_other_text_is_not(text):
+    with pytest.raises(sl.InputError, match=r"spin = .*finite number, or a constant formula"):
+        sl.Lissajous(spin=text)
+
+
+@pytest.mark.parametrize(
+    "query", ["spin=1+pi", "T=1e+2", "motion.phase=0,2+pi", "parameters.x2=2+e"]
+)
+def test_a_plus_in_a_link_never_becomes_a_product(query):
+    with pytest.raises(sl.InputError, match="write %2B for a sum"):
+        linked(query)
+
+
+def test_a_plus_is_still_a_space_where_it_always_was():
+    scenario = linked("name=a+b&past.x=2+sin(t)&motion.phase=1,+2")
+    assert (scenario.name, scenario.past[0], scenario.motion.phase) == ("a b", "2 sin(t)", (1, 2))
+
+
+def test_a_formula_without_quotes_is_explained():
+    with pytest.raises(sl.InputError, match="a formula needs quotes"):
+        read(b"[time]\nh = 1/3")

@@ -1,0 +1,96 @@
+"""What runs all the same is told: by a run, and by every study."""
+
+import re
+
+import numpy as np
+import pytest
+
+import sweeplab as sl
+from sweeplab import studies
+from sweeplab.files.scenarios import presets
+from tests.support import quietly
+
+PUSHED = sl.Scenario(shape=sl.Disk(100), force=(0.01, 0))
+GAUSSIAN = sl.Scenario(kernel=sl.FormulaKernel("exp(-a^2)"), T=1)
+LATE = sl.Scenario(motion=sl.Samples([100, 101], [0, 1], [0, 0]), T=1)
+NEWTON = sl.Scenario(shape=sl.FormulaShape("1 - (x/1.2)^2 - (y/0.1)^2", "newton"), T=2)
+
+
+def turning(angles, **changes):
+    t = np.linspace(0, 1, len(angles))
+    return sl.Scenario(motion=sl.Samples(t, 0 * t, 0 * t, angles), **changes)
+
+
+def tracking(t=(0, 3, 9), **changes):
+    return sl.Scenario(shape=sl.Disk(5), motion=sl.Samples(t, [100, 102, 109], [80] * 3), **changes)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "notice"),
+    [
+        (turning([3.1, -3.1]), r"jumps by about a full turn at t = 0 to 1.*numpy.unwrap\(angle\)"),
+        (turning([0.2, 0.1, 6.28, 6.2, 6.1]), r"at t = 0.25 to 0.5, from 0.1 to 6.28"),
+        (turning(np.arange(0, 12, 2) % (2 * np.pi)), "jumps"),
+        (turning([170, 179, -172]), r"numpy.unwrap\(numpy.radians\(angle\)\)"),
+        (LATE, "No sample lies between 0 and T = 1.*subtract 100"),
+        (tracking((-9, -3, -1), past=(109, 80)), "No sample lies between 0 and T"),
+        (tracking(), r"past \(0, 0\) lies 123.1 from the set.*the past \(100, 80\)"),
+        (sl.Scenario(kernel=sl.FormulaKernel("exp(-a/tau)")), r"kernel.rho, tau is 2π.*\[param"),
+        (sl.Scenario(past=("exp(t/tau)", 0), force=(0, "1/tau")), "past.x and force.y, tau is 2π"),
+        (sl.Scenario(motion=sl.FormulaMotion("E t", 0)), "motion.x, E is Euler's"),
+    ],
+)
+def test_input_that_misleads_gets_one_notice(scenario, notice):
+    (told,) = quietly(scenario).notices
+    assert re.search(notice, told)
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        turning([0, 2 * np.pi]),
+        turning([0, 4]),
+        turning([0, 20, 40]),
+        turning([0, 0, 3.1, -3.1], T=0.5),
+        tracking(past=(100, 80)),
+        tracking((-50, 20, 30), past=(101, 80)),
+        sl.Scenario(motion=sl.Samples([0, 9], [1, 2], [0, 0])),
+        sl.Scenario(kernel=sl.FormulaKernel("exp(-a/tau)"), parameters={"tau": 2}),
+        *(preset.scenario for preset in presets().values()),
+    ],
+)
+def test_ordinary_input_and_the_presets_get_none(scenario):
+    assert sl.Stepper(scenario).notices == []
+
+
+@pytest.mark.parametrize(
+    ("study", "topic", "runs"),
+    [
+        (
+            lambda: studies.sweep(PUSHED, {"epsilon": [1, 100, 400]}),
+            "inflates",
+            "2 of 3 runs (epsilon = 100; epsilon = 400), and its figures are those of the first",
+        ),
+        (lambda: studies.sweep(GAUSSIAN, {"R": [1, 2]}, "h1_norm"), "hypotheses", ""),
+        (lambda: studies.sweep(LATE, {"T": [1, 2, 101], "h": [0.1]}), "No sample", "2 of 3 runs"),
+        (
+            lambda: studies.sweep(sl.Scenario(past=("exp(-t/2)", 0)), {"epsilon": [0.8, 2]}),
+            "infinite energy",
+            "(epsilon = 0.8)",
+        ),
+        (lambda: studies.sweep(NEWTON, {"epsilon": [0.5, 1]}), "did not converge", "2 of 2 runs"),
+        (lambda: studies.convergence(PUSHED), "inflates", "1 of 8 runs (h = 0.25)."),
+        (lambda: studies.short_memory(PUSHED, [4, 64, 256], 0.01), "inflates", "ε = 64; ε = 256"),
+        (lambda: studies.energy(GAUSSIAN), "hypotheses", ""),
+        (lambda: studies.comparison(sl.Exponential(), 0.1, 1, source="tau"), "source, tau is", ""),
+    ],
+)
+def test_every_study_passes_notices_on_once(study, topic, runs):
+    with pytest.warns(sl.Notice) as issued:
+        notices = study().notices
+    assert [(str(each.message), each.filename) for each in issued] == [
+        (n, __file__) for n in notices
+    ]
+    (notice,) = [notice for notice in notices if topic in notice]
+    assert runs in notice
+    assert ("This concerns" in notice) == bool(runs)

@@ -1,0 +1,146 @@
+"""Pasts that grow, against closed forms."""
+
+import math
+import re
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.special import zeta
+
+import sweeplab as sl
+from tests.support import close, quietly
+
+schemes = st.sampled_from(["rectangular", "trapezoidal"])
+# A set that holds the particle at the origin leaves only the past in the average.
+PINNED = sl.Scenario(shape=sl.Disk(1e-30), motion=sl.Lissajous((0, 0)), T=0.5, h=0.01)
+
+
+def exponential(epsilon, as_formula):
+    return sl.FormulaKernel(f"exp(-{epsilon} a)") if as_formula else sl.Exponential(epsilon)
+
+
+def geometric(epsilon, rate, h):
+    """Σ_{j≥1} w_j e^(rate·jh)."""
+    return -math.expm1(-epsilon * h) / math.expm1((epsilon - rate) * h)
+
+
+def told(run, name):
+    """The error that the notices admit to."""
+    found = re.search(rf"the {name} by about (\S+?)[.,]?( |$)", " ".join(run.notices))
+    return float(found[1]) if found else 0.0
+
+
+def assert_right_or_told(run, name, value, expected):
+    error = abs(value - expected)
+    assert error <= max(1e-9, 1e-12 * abs(expected)) or told(run, name) / 3 < error < 3 * told(
+        run, name
+    )
+
+
+@settings(max_examples=60)
+@given(st.floats(0.3, 10), st.floats(0.02, 0.93), st.booleans(), schemes)
+def test_an_exponential_past_at_any_rate(epsilon, share, as_formula, scheme):
+    rate, kernel = share * epsilon, exponential(epsilon, as_formula)
+    run = quietly(PINNED.replace(kernel=kernel, past=(f"exp(-{rate} t)", 0), scheme=scheme))
+    first = geometric(epsilon, rate, 0.01) * math.exp(epsilon * 0.01)
+    if scheme == "trapezoidal":
+        first = epsilon / (epsilon - rate)
+    close(run.average[:, 0], first * np.exp(-epsilon * run.t), 1e-9)
+    assert told(run, "average") == 0
+    assert (run.dissipation >= 0).all()
+    if share >= 0.5:
+        assert np.isposinf([run.energy, run.dissipation]).all()
+        assert "infinite energy and dissipation" in run.notices[-1]
+    elif share < 0.499:
+        energy = geometric(epsilon, 2 * rate, 0.01) / 2
+        assert_right_or_told(run, "energy", run.energy[0], energy)
+        assert run.dissipation[0] == pytest.approx(-math.expm1(-epsilon * 0.01) * run.energy[0])
+
+
+@pytest.mark.parametrize("as_formula", [False, True])
+@pytest.mark.parametrize("rate", [0.7, 0.73, 0.745, 0.7495])
+def test_near_divergence_the_error_is_told(rate, as_formula):
+    run = quietly(PINNED.replace(kernel=exponential(0.75, as_formula), past=(f"exp(-{rate}t)", 0)))
+    expected = geometric(0.75, rate, 0.01) * math.exp(0.0075)
+    assert_right_or_told(run, "average", run.average[0, 0], expected)
+
+
+@pytest.mark.parametrize("scheme", ["rectangular", "trapezoidal"])
+@pytest.mark.parametrize(
+    ("kernel", "past"),
+    [
+        (sl.Exponential(), "exp(-t)"),
+        (sl.Exponential(), "exp(-0.75t)"),
+        (sl.Exponential(), "exp(-0.75t) sin(t)"),
+        (sl.Exponential(), "exp(-50t)"),
+        (sl.Exponential(), "exp(t^2/500)"),
+        (sl.Exponential(), "cos(t) + 1e-40 exp(-t)"),
+        (sl.Exponential(), lambda t: math.exp(-t)),
+        (sl.FormulaKernel("a exp(-a)"), "cosh(t)"),
+        (sl.Algebraic(9), "exp(-t/1000)"),
+        (sl.Algebraic(2), "t"),
+        (sl.FormulaKernel("(1 + a)^-4"), "t^3"),
+    ],
+)
+def test_a_divergent_average_is_refused(kernel, past, scheme):
+    with pytest.raises(sl.InputError, match=r"past = .*its average does not exist"):
+        sl.simulate(PINNED.replace(kernel=kernel, past=(0, past), scheme=scheme))
+
+
+def power_sum(alpha, power, h):
+    """Σ_{j≥1} w_j (1 + jh)^power for the algebraic kernel, by parts, as Hurwitz's ζ."""
+    # u^p − (u − h)^p, expanded, against M = u^(1−α) at u = 1 + jh for j ≥ 2.
+    total = (1 + h) ** (power + 1 - alpha)
+    for k in range(1, power + 1):
+        s = alpha - 1 - power + k
+        total -= math.comb(power, k) * (-h) ** k * h**-s * zeta(s, 2 + 1 / h)
+    return total
+
+
+@pytest.mark.parametrize("as_formula", [False, True])
+@pytest.mark.parametrize(("alpha", "power"), [(3.5, 1), (2.5, 1), (8, 1), (9, 4), (30, 12)])
+def test_a_polynomial_past_under_a_heavy_tail(alpha, power, as_formula):
+    kernel = sl.FormulaKernel(f"(1 + a)^-{alpha}") if as_formula else sl.Algebraic(alpha)
+    run = quietly(PINNED.replace(kernel=kernel, past=(f"(1 - t)^{power}", 0), h=0.05))
+    mean = power_sum(alpha, power, 0.05) / 1.05 ** (1 - alpha)
+    assert_right_or_told(run, "average", run.average[0, 0], mean)
+    if 2 * power < alpha - 1:
+        assert_right_or_told(run, "energy", run.energy[0], power_sum(alpha, 2 * power, 0.05) / 2)
+    else:
+        assert run.energy[0] == math.inf
+        assert np.isfinite(run.dissipation).all() == (2 * power < alpha)
+
+
+@pytest.mark.parametrize("kernel", ["a < 3", "exp(-a) (a < 45)", "exp(-a^2)"])
+def test_a_short_kernel_averages_any_past(kernel):
+    run = quietly(PINNED.replace(kernel=sl.FormulaKernel(kernel), past=("exp(-2t)", 0)))
+    ages = 0.01 * np.arange(1, 5001)
+    tail = {
+        "a < 3": (3 - ages).clip(0),
+        "exp(-a) (a < 45)": (np.exp(-ages) - math.exp(-45)).clip(0),
+        "exp(-a^2)": np.array([math.erfc(age) for age in ages]),
+    }[kernel]
+    expected = -np.diff(tail) @ np.exp(2 * ages[:-1]) / tail[0]
+    assert run.average[0, 0] == pytest.approx(expected, rel=1e-11)
+    assert not any("past" in notice for notice in run.notices)
+
+
+def test_a_great_bump_in_the_faint_past_counts():
+    run = sl.simulate(PINNED.replace(past=("t < -80 ? 1e25 : 0", 0)))
+    assert run.average[0, 0] == pytest.approx(1e25 * math.exp(-60), rel=1e-10)
+
+
+def test_a_past_need_not_reach_ages_that_do_not_count():
+    def recorded(t):
+        return math.sqrt(t + 100), 0
+
+    by_function = sl.simulate(PINNED.replace(past=recorded))
+    close(by_function.average, sl.simulate(PINNED.replace(past=("sqrt(t + 100)", 0))).average, 0)
+
+
+def test_the_comparison_weighs_the_past_too():
+    study = sl.studies.comparison(sl.Exponential(), 0.01, 1, source=0, past="exp(-0.7t)")
+    close(study.g, geometric(0.75, 0.7, 0.01) * np.exp(-0.75 * study.t), 1e-9)
+    close(study.Z, 15.052627105021, 1e-9)
