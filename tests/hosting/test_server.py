@@ -248,7 +248,7 @@ def test_a_named_origin_and_a_clean_stop():
 
         asyncio.run(start_work())
         children = psutil.Process(server.process.pid).children(recursive=True)
-    assert server.process.returncode == 0
+    assert (server.process.returncode, len(children) >= 2) == (0, True)
     psutil.wait_procs(children, timeout=5)
     assert [child for child in children if child.is_running() and child.status() != "zombie"] == []
     with pytest.raises(ConnectionRefusedError):

@@ -99,6 +99,7 @@ def test_a_growing_past_plays_or_is_refused(visit):
     visitor.type("Past x", "exp(-t)")
     expect(visitor.page.locator("[data-key='past.x'] .problem")).to_contain_text("does not exist")
     expect(visitor.page.locator("#readout-average")).to_contain_text("15.053")
+    assert np.isnan(visitor.drawn("second_signal").astype(float)[:, 1]).all(), "the energy"
 
 
 def test_a_narrow_pulse_shows_among_the_weights(visit):

@@ -147,3 +147,10 @@ def test_presets_run_without_a_notice(name):
 def test_dimensions_must_agree():
     with pytest.raises(sl.InputError, match="has dimension 2, but the motion has dimension 3"):
         sl.Scenario(motion=lambda t: (t, t, t))
+
+
+def test_saving_over_a_file_keeps_its_permissions(tmp_path):
+    file = tmp_path / "private.toml"
+    file.touch(0o600)
+    sl.save(sl.Scenario(), file)
+    assert file.stat().st_mode & 0o777 == 0o600

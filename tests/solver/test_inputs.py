@@ -133,7 +133,15 @@ def test_other_text_is_not(text):
 
 
 @pytest.mark.parametrize(
-    "query", ["spin=1+pi", "T=1e+2", "motion.phase=0,2+pi", "parameters.x2=2+e"]
+    "query",
+    [
+        "spin=1+pi",
+        "T=1e+2",
+        "motion.phase=0,2+pi",
+        "parameters.x=2+e",
+        "R=1+√2",
+        "motion.type=samples&motion.x=1+pi",
+    ],
 )
 def test_a_plus_in_a_link_never_becomes_a_product(query):
     with pytest.raises(sl.InputError, match="write %2B for a sum"):

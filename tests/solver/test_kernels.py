@@ -89,6 +89,18 @@ def test_nor_is_it_in_a_python_function():
     assert kernel.hypotheses.failures() == ["it increases somewhere"]
 
 
+def test_a_kernel_that_cancels_at_age_zero():
+    kernel = sl.FormulaKernel("(1 - exp(-a) (1 + a))/a^2 * exp(-a)")
+    mean_age = (math.log(2) - 0.5) / (1 - math.log(2))
+    assert kernel.moments[1] == pytest.approx(mean_age, rel=1e-9)
+
+
+def test_a_fading_kernel_never_dissipates_less_than_nothing():
+    resting = sl.FormulaMotion("min(t, 1) * 100", 0)
+    run = quietly(sl.Scenario(kernel=sl.FormulaKernel("max(1 - a, 0)"), motion=resting, T=30))
+    assert run.dissipation.min() == 0
+
+
 def test_no_notice_calls_a_stretched_exponential_fast():
     (notice,) = quietly(sl.Scenario(kernel=sl.FormulaKernel("exp(-sqrt(a))"), T=0.01)).notices
     assert "unbounded" in notice

@@ -127,6 +127,21 @@ def test_a_short_kernel_averages_any_past(kernel):
     assert not any("past" in notice for notice in run.notices)
 
 
+def test_a_bounded_past_is_told_of_only_if_it_still_moves():
+    heavy = PINNED.replace(kernel=sl.Algebraic(1.5))
+    run = quietly(heavy.replace(past=("cos(t)", 0)))
+    assert told(run, "average") == pytest.approx(2 * (1 + 0.01 * 2**21) ** -0.5, rel=0.5)
+    assert told(quietly(heavy.replace(past=("exp(t)", 0))), "average") == 0
+
+
+def test_a_long_formula_is_followed_back_only_as_far_as_is_affordable():
+    past = "t" + " + 0" * 100
+    (notice,) = quietly(PINNED.replace(kernel=sl.Algebraic(4.5), past=(past, 0))).notices
+    assert (
+        0.01 * 10**8 / 210 < float(re.search(r"back to t = -(\S+)", notice)[1]) < 0.01 * 10**8 / 200
+    )
+
+
 def test_a_great_bump_in_the_faint_past_counts():
     run = sl.simulate(PINNED.replace(past=("t < -80 ? 1e25 : 0", 0)))
     assert run.average[0, 0] == pytest.approx(1e25 * math.exp(-60), rel=1e-10)

@@ -155,6 +155,15 @@ def test_scale_and_angle_place_the_set():
     close(sl.simulate(placed).position, sl.simulate(twin).position, 1e-12)
 
 
+def test_samples_are_joined_by_lines_and_held_at_both_ends():
+    measured = sl.Samples([1, 3, 5], [0, 2, 2], [0, 0, -1], [0, 1, 2])
+    ramps = sl.FormulaMotion("clip(t - 1, 0, 2)", "-clip(t - 3, 0, 2)/2", "clip(t - 1, 0, 4)/2")
+    scenario = sl.Scenario(shape=sl.Ellipse(0.6, 0.2), motion=measured)
+    close(
+        sl.simulate(scenario).position, sl.simulate(scenario.replace(motion=ramps)).position, 1e-12
+    )
+
+
 def test_python_functions_in_three_dimensions():
     def centre(t):
         return np.array([np.sin(t), np.cos(t), t / 3])

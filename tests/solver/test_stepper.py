@@ -109,6 +109,11 @@ def test_a_value_that_is_not_finite_stops_the_run(change, message, steps):
     assert np.isfinite(stopped.value.partial.position).all()
 
 
+def test_a_force_that_would_be_divided_by_nothing_is_refused():
+    with pytest.raises(sl.InputError, match=r"time.h = 0.005: .*divides the force by 1 − w₀"):
+        sl.simulate(sl.Scenario(kernel=sl.Exponential(1e6), force=(1, 0)))
+
+
 def test_a_past_without_a_value_is_refused():
     with pytest.raises(sl.InputError, match=r'past.x = "sqrt\(t\)".* t = -0.005'):
         sl.simulate(sl.Scenario(past=("sqrt(t)", 0)))
@@ -119,6 +124,7 @@ def test_a_past_without_a_value_is_refused():
     [
         ({"kernel": sl.Exponential(100), "h": 0.05, "force": (1, 0)}, "inflates.*trapezoidal"),
         ({"kernel": sl.Algebraic(2), "force": (1, 0)}, "classical process feels no force"),
+        ({"h": 10}, "only its first point"),
         ({"kernel": sl.Algebraic(3)}, "second moment"),
         ({"kernel": sl.Algebraic(1.5), "past": ("cos(t)", 0)}, r"followed back to.*mass 0.0098"),
         (

@@ -11,6 +11,7 @@ import pytest
 
 import sweeplab as sl
 from sweeplab.files.scenarios import LARGEST_FILE
+from sweeplab.stopping import Stop, Stopped
 
 # It would take many minutes, so a command that ends in time was stopped.
 CROWD = "time = {T = 2e3, h = 0.01}\nshape.R = 1.5\ncells = {count = 50, radius = 0.1}"
@@ -71,6 +72,13 @@ def test_an_interrupted_sweep_ends_its_runs(scenario):
     assert pool.submit(len, finished).result(timeout=30) == 0
 
 
+def test_a_signal_that_is_measured_afterwards_can_be_stopped():
+    run, stop = sl.simulate(sl.Scenario(T=100)), Stop()
+    stop.set()
+    with stop.heeded(), pytest.raises(Stopped):
+        _ = run.classical
+
+
 def refusing(attempt):
     """The message, and the most memory that was taken on the way to it."""
     tracemalloc.start()
@@ -105,6 +113,13 @@ def test_a_huge_file_is_refused_unread(tmp_path, start, size, reason):
     message, memory = refusing(lambda: sl.load(tmp_path / "track.csv"))
     assert reason in message
     assert memory < 5e6
+
+
+def test_a_scenario_that_could_not_be_opened_is_not_saved(tmp_path, monkeypatch):
+    monkeypatch.setattr("sweeplab.files.scenarios.LARGEST_FILE", 50)
+    with pytest.raises(sl.InputError, match="may have at most"):
+        sl.save(sl.Scenario(), tmp_path / "large.toml")
+    assert list(tmp_path.iterdir()) == []
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

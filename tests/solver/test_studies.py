@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import sweeplab as sl
 from sweeplab import studies
 from sweeplab.studies.refinement import both_pasts
+from sweeplab.studies.sweeps import METRICS
 from tests.support import close, quietly
 
 # That studies warn is tested with the other notices.
@@ -86,6 +87,17 @@ def test_the_papers_energy_balance():
     assert f"{disk.right[-1]:.1e}" == "5.7e+09"
 
 
+def test_the_lag_bound_is_met_with_equality_after_a_past_at_rest():
+    balance = studies.energy(DISK.replace(past=(2, 0), h=0.25))
+    close([balance.lag[0], balance.lag_bound[0]], 1.5, 1e-14)
+
+
+@pytest.mark.parametrize(("scale", "speed"), [("5 + t", 1.5), ("5 - t", 2.5), ("5 + 9t", 0)])
+def test_excess_of_a_disk_that_grows_or_shrinks(scale, speed):
+    balance = studies.energy(DISK.replace(motion=sl.FormulaMotion("2t", 0, 0, scale), T=1))
+    close(balance.excess_sum, speed**2 * balance.t, 1e-10)
+
+
 def test_excess_of_the_papers_stadium():
     """The excess is the largest drop of the support function, whose kinks are sampled too."""
     balance = studies.energy(STADIUM)
@@ -145,6 +157,12 @@ def test_initial_layer(power, first, last):
     assert (round(layer[0], 6), round(layer[-1], 3)) == (first, last)
 
 
+def test_the_ramp_follows_the_source_that_is_still_to_come():
+    study = studies.comparison(sl.Exponential(), 0.125, 4, source="t < 1", corrector=False)
+    mean_age = 0.125 / math.expm1(0.75 * 0.125)
+    close(study.S, 1 + np.minimum(study.t + 0.125, 1) / mean_age, 1e-9)
+
+
 def test_only_slow_kernels_need_the_corrector():
     assert studies.comparison(sl.Exponential(), 2.0**-5, 9, corrector=False).residual.min() > -1e-12
     bare = studies.comparison(sl.Algebraic(4), 2.0**-5, 9, corrector=False)
@@ -193,6 +211,7 @@ def test_a_kernel_without_a_mean_age_is_explained():
 def test_short_memory_limit():
     study = studies.short_memory(DISK)
     assert study.h == 2.0**-13
+    assert study.order == pytest.approx(0.95, abs=0.01)
     assert (
         f"{study.distance[0]:.4f} {printed(study.distance[1:], '.3g')}"
         == "0.2687 0.0693 0.0211 0.00553 0.00134"
@@ -221,6 +240,23 @@ def test_a_sweep_is_the_runs_and_survives_a_failed_point():
     assert result.values[2, 1] == run.energy[-1]
     assert np.isnan(result.values).tolist() == [[False] * 2, [True] * 2, [False] * 2]
     assert "kernel.epsilon = -1" in result.failures[1, 0]
+
+
+def test_each_metric_follows_its_definition():
+    run = sl.simulate(DISK)
+    steps = np.linalg.norm(np.diff(run.position, axis=0), axis=1)
+    expected = {
+        "max_lag": 2.030405,
+        "mean_lag": np.linalg.norm(run.position - run.average, axis=1).mean(),
+        "final_energy": 1.128757,
+        "max_energy": 2.931337,
+        "total_dissipation": 10.992567,
+        "h1_norm": math.sqrt(steps @ steps / 0.005),
+        "path_length": steps.sum(),
+        "classical_distance": np.linalg.norm(run.position - run.classical, axis=1).max(),
+    }
+    found = {name: studies.sweep(DISK, {"R": [0.5]}, name).values.item() for name in METRICS}
+    assert found == pytest.approx(expected, abs=5e-7)
 
 
 def test_sweeps_reach_parameters_pasts_and_functions():

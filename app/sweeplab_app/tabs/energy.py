@@ -1,5 +1,7 @@
 """The Energy tab."""
 
+import math
+
 from sweeplab import Scenario, studies
 from sweeplab.figures.charts import DASHED, Chart, Series
 from sweeplab.figures.palette import CLASSICAL, GREEN, MUTED, VIOLET
@@ -9,6 +11,10 @@ from sweeplab_app.tabs.base import Report, Tab, Values
 
 def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     balance = quietly(studies.energy)(scenario, progress=progress)
+    caveats = [f"The estimate does not apply here: {reason}." for reason in balance.objections]
+    caveats += balance.notices
+    if math.isinf(balance.energy[0]):
+        return Report([], table=balance.table(), caveats=caveats)
     t = balance.t
     verdict = "holds at every step" if balance.holds else "fails at some step"
     findings = [
@@ -17,7 +23,6 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
         f"The largest energy is {balance.energy.max():.4g}, Σ Dₙ = "
         f"{balance.dissipation[:-1].sum():.4g}, and Σ eₙ = {balance.excess_sum[-1]:.5g}.",
     ]
-    caveats = [f"The estimate does not apply here: {reason}." for reason in balance.objections]
     sides = [
         Series("Eₙ + Σ Dₖ", t, balance.left, CLASSICAL),
         Series("exp(2t) (E₀ + Σ eₖ)", t, balance.right, MUTED, DASHED),
@@ -32,7 +37,7 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
         Chart("Energy", "time t", "Eₙ", [Series("", t, balance.energy, GREEN)]),
         Chart("Dissipation", "time t", "Dₙ", [Series("", t, balance.dissipation, VIOLET)]),
     ]
-    return Report(findings, charts, balance.table(), [*caveats, *balance.notices])
+    return Report(findings, charts, balance.table(), caveats)
 
 
 TAB = Tab(

@@ -85,7 +85,8 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     if len(keys) == 1:
         curve = Series("", axes[0], result.values, CLASSICAL, marker="circle")
         chart = Chart(title, labels[0], "", [curve], log_x=logarithmic[0])
-    finding = f"{title} runs from {np.nanmin(result.values):.4g} to {np.nanmax(result.values):.4g}."
+    span = f"{np.nanmin(result.values):.4g} to {np.nanmax(result.values):.4g}"
+    finding = f"{title} runs from {span.replace('inf', '∞')}."
     click = {"target": "scenario", "axes": [{"key": key, "values": over[key]} for key in keys]}
     return Report([finding], [chart], result.table(), caveats, click)
 

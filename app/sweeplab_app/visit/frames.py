@@ -39,7 +39,8 @@ def signals_of(scenario: Scenario) -> tuple[str, ...]:
 
 
 def packed(rows: Array) -> bytes:
-    return rows.clip(-1e38, 1e38).astype("<f4").tobytes()
+    """In single precision. Infinity is sent as no value, or it would be drawn as a number."""
+    return np.where(np.isinf(rows), np.nan, rows.clip(-1e38, 1e38)).astype("<f4").tobytes()
 
 
 def shared_columns(before: Scenario, after: Scenario) -> tuple[str, ...]:

@@ -49,16 +49,15 @@ def with_values(document: Document, values: Mapping[str, Any]) -> Document:
             if name == "type":
                 changed[section] = {k: v for k, v in table.items() if k == name or k in settings}
             elif isinstance(settings.get(name), Numbers | Points) and isinstance(values[key], str):
-                table[name] = typed_list(f"{section}.{name}", values[key])
+                table[name] = _typed_list(f"{section}.{name}", values[key])
     return changed
 
 
-def typed_list(key: str, text: str) -> Any:
+def _typed_list(key: str, text: str) -> Any:
     """A list as people type it: the outer brackets are optional, and round ones will do.
 
     Its items are numbers, or text that may be a constant formula.
     """
-
     parts = split_at_commas(text)
     if parts is None or "" in parts:
         raise refusal(key, text, "must be numbers with commas between, such as [1, 0.5]")

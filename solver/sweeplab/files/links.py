@@ -23,7 +23,7 @@ from sweeplab.parts import defaults_of
 from sweeplab.scenario import Scenario
 
 SHORTENED = {key: short for short, key in SHORT_KEYS.items()}
-BETWEEN_OPERANDS = re.compile(r"[\w.)]\++[\w.(]")
+BETWEEN_OPERANDS = re.compile(r"[\w.)}|]\++[\w.(√\\|]")
 DEFAULTS = to_document(Scenario())
 
 
@@ -40,23 +40,28 @@ def split_query(query: str) -> dict[str, str]:
         pairs = parse_qsl(query.removeprefix("?"), keep_blank_values=True, errors="strict")
     except UnicodeDecodeError:
         raise InputError("the link is not text in UTF-8") from None
-    for pair in query.removeprefix("?").split("&"):
-        key, _, spelt = pair.partition("=")
-        _check_plus(unquote(key), spelt)
     for key, value in pairs:
         if SHORT_KEYS.get(key, key) in values:
             raise InputError(f'the key "{key[:40]}" is given twice', key)
         values[SHORT_KEYS.get(key, key)] = value
+    for pair in query.removeprefix("?").split("&"):
+        key, _, spelt = pair.partition("=")
+        if _takes_numbers(unquote(key), values):
+            _check_plus(unquote(key), spelt)
     return values
+
+
+def _takes_numbers(key: str, values: Mapping[str, str]) -> bool:
+    section, _, name = SHORT_KEYS.get(key, key).partition(".")
+    if section == "parameters" or values.get(f"{section}.type") == "samples":
+        return True
+    return key == "t" or (section in SECTIONS and name not in FORMULA_KEYS)
 
 
 def _check_plus(key: str, spelt: str) -> None:
     """A link spells a space as +, so 1+pi would be read as the product 1 pi."""
-    section, _, name = SHORT_KEYS.get(key, key).partition(".")
-    is_formula = name in FORMULA_KEYS and section != "parameters"
-    takes_numbers = (key == "t" or section in SECTIONS) and not is_formula
     with_bare_pluses = unquote(re.sub("(?i)%2B", "-", spelt))
-    if takes_numbers and BETWEEN_OPERANDS.search(with_bare_pluses):
+    if BETWEEN_OPERANDS.search(with_bare_pluses):
         rule = "in a link + stands for a space: write %2B for a sum, or * for a product"
         raise refusal(key[:60], spelt, rule)
 

@@ -82,7 +82,8 @@ class Profile:
             allowed = np.minimum(1e-13 * masses + 1e-19 * total, 1e-11 * (masses + older))
             allowed += 1e-295 + 4e-16 * ends * np.abs(coefficients[:, 1])  # ages are rounded too
             split = (errors > allowed) & (widths > 1e-14 * ends)
-            split[split] = errors[split] > widths[split] * self.density.known_noise(ends[split])
+            noise = self.density.known_noise((starts + ends)[split] / 2)
+            split[split] = errors[split] > widths[split] * noise
             room = (MOST_PIECES - sum(map(len, settled)) - len(starts)) // 4
             split[np.argsort(-errors * split)[max(room, 0) :]] = False
             settled.append(np.column_stack([starts, coefficients])[~split])
