@@ -8,7 +8,7 @@ def onto_disk(centre, radius):
     def project(t, point):
         offset = point - np.asarray(centre(t))
         distance = np.linalg.norm(offset)
-        return point if distance <= radius else point - offset * (1 - radius / distance)
+        return point if distance <= radius else centre(t) + offset * radius / distance
 
     return project
 

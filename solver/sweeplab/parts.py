@@ -84,7 +84,7 @@ class FormulaPart(Part):
     def formulas(self) -> dict[str, Formula]:
         values = dict(self.parameters)
         return {
-            name: Formula(self.key(name), getattr(self, name), kind.variables, values, kind.is_set)
+            name: Formula(self.key(name), getattr(self, name), kind.variables, values, kind.role)
             for name, kind in self._expressions.items()
         }
 

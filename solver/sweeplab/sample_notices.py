@@ -8,6 +8,8 @@ from sweeplab.scenario import Scenario
 from sweeplab.shapes import Everywhere
 
 FAR = 2  # times the set's diameter
+# A period, how many turns it is, and whether it is in radians. An axis repeats after half a turn.
+WRAPPINGS = ((np.pi, 0.5, True), (2 * np.pi, 1, True), (180, 0.5, False), (360, 1, False))
 
 
 def about_samples(scenario: Scenario) -> list[str]:
@@ -31,21 +33,27 @@ def _out_of_time(samples: Samples, end: float) -> str:
 
 
 def _wrapped(samples: Samples, end: float) -> str:
-    """Wrapped angles stay within one turn, and jump across most of it against their trend."""
+    """Wrapped angles stay within one period, and jump across most of it against their trend."""
     t, angles = np.array(samples.t), np.broadcast_to(samples.angle, len(samples.t))
     changes = np.diff(angles)
-    trends = np.append(0, changes[:-1]) + np.append(changes[1:], 0)
-    for turn in (2 * np.pi, 360):
-        shares = np.abs(changes) / turn
-        jumps = (shares > 0.75) | ((shares > 0.5) & (changes * trends < 0))
+    before, after = np.append(0, changes[:-1]), np.append(changes[1:], 0)
+    against_trend = changes * (before + after) < 0
+    usual = np.maximum(np.abs(before), np.abs(after))
+    for period, turns, in_radians in WRAPPINGS:
+        shares = np.abs(changes) / period
+        if turns == 1:
+            jumps = (shares > 0.9) | (against_trend & (shares > 0.5) & (usual < period / 2))
+        else:
+            jumps = against_trend & (shares > 0.75) & (usual < period / 4)
         jumps &= (t[1:] > 0) & (t[:-1] < end) & (np.abs(shares - 1) > 1e-12)
-        if jumps.any() and np.abs(angles).max() <= 1.001 * turn >= np.ptp(angles):
+        if jumps.any() and np.ptp(angles) <= 1.001 * period:
             k = jumps.argmax()
-            radians = "angle" if turn < 360 else "numpy.radians(angle)"
+            size, option = ("a full", "") if turns == 1 else ("half a", ", period=numpy.pi")
+            radians = "angle" if in_radians else "numpy.radians(angle)"
             return (
-                f"motion.angle jumps by about a full turn at t = {t[k]:g} to {t[k + 1]:g}, from "
+                f"motion.angle jumps by about {size} turn at t = {t[k]:g} to {t[k + 1]:g}, from "
                 f"{angles[k]:g} to {angles[k + 1]:g}. The set turns through all of that, in "
-                f"radians. If the angles are wrapped, unwrap them with numpy.unwrap({radians})."
+                f"radians. If the angles are wrapped, use numpy.unwrap({radians}{option})."
             )
     return ""
 

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from sweeplab.errors import not_among, refusal
-from sweeplab.formula import Source, constant_value, parsed_or_refused
+from sweeplab.formula import Role, Source, constant_value, parsed_or_refused
 from sweeplab.user_functions import check_arguments
 
 # Beyond these, squares of squares overflow.
@@ -152,7 +152,7 @@ class Expression(Setting):
 
     variables: tuple[str, ...] = ("t",)
     slider: tuple[float, float] | None = None
-    is_set: bool = False
+    role: Role = "value"
 
     def check(self, key: str, value: Any) -> Source:
         if callable(value):

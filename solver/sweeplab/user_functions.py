@@ -13,9 +13,10 @@ from sweeplab.stopping import stop_if_asked
 
 def check_arguments(key: str, function: Callable[..., Any], *names: str) -> None:
     """Raises `InputError` unless `function` can be called with one value for each of `names`."""
+    # numba.njit and numpy.vectorize pass all arguments on. Another decorator may supply some.
+    plain = getattr(function, "py_func", None) or getattr(function, "pyfunc", None) or function
     try:
-        # A decorator may supply some of the arguments, so it is the outermost layer that counts.
-        signature = inspect.signature(function, follow_wrapped=False)
+        signature = inspect.signature(plain, follow_wrapped=False)
     except (TypeError, ValueError):
         return  # compiled functions do not all say what they take
     try:

@@ -42,7 +42,10 @@ PASTED = {
     "np.arctan2(y, x)": math.atan2(Y, X), "np.clip(y, 0, 1.5)": 1.5, "np.mod(7, k)": 1,
     "np.heaviside(y - 2, 0.25) + heaviside(x)": 1.25, "(x < 1) & (y < 1)": 0, "~(x > 1)": 1,
     "(x > 1) | (y > 1)": 1, "math.tau": math.tau, "scipy.special.gamma(5)": 24, "fix(-2.7)": -2,
+    "7 // y": 3, "np.sin(np.radians(30))": 0.5, "np.logical_and(x < 1, y < np.inf)": 1,
     # LaTeX
+    r"\max\left\{0,1-x\right\}": 0.3, r"\frac12 y": 1, r"\ln\left|-y\right|": math.log(2),
+    r"\sin x \cdot y": 2 * SIN, r"\cos\pi y": 1, r"\sin x\left\{y<1,y>1.5\right\}": SIN,
     r"\frac{x}{2}y": X, r"\dfrac{1}{\frac{1}{y}+1}": 2 / 3, r"2\cdot\cos\left(\pi y\right)": 2,
     "e^{-y}x": X / math.e**2, r"\sqrt{y^{4}}": 4, r"\sqrt[3]{-8}": -2, r"$\sin x$": SIN,
     r"\sin 2x \cos y": math.sin(1.4) * math.cos(2), r"\sin^2 x + \cos^{2}(x)": 1,
@@ -86,6 +89,9 @@ def test_a_parameter_comes_before_a_newer_function():
         "sinc(t)": 'no function "sinc"', "erfi(t)": 'no function "erfi"',
         "c(t + 1)": "write c*(…) and declare c", "np.sinc(t)": 'no function or constant "sinc"',
         r"\log(t)": r"write \ln", "sin^-1(t)": "asin(…) for the inverse",
+        r"\sin t\,e^{-t}": "write sin(…)", r"\sin 2\cdot t": "write sin(…)",
+        r"\sin^22t": "write sin(…)", "\frac{t}{2}": "single quotes", "2\times t": "raw string",
+        "e^-pit": 'Did you mean "(pi*t)"', "1/pit^2": "declare pit",
         r"\sin t/2": "write sin(…)", r"\sin t(1 + t)": "write sin(…)", r"\int t": "LaTeX",
     }.items(),
 )  # fmt: skip

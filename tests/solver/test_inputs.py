@@ -91,6 +91,9 @@ def test_gaps_and_dates_are_no_numbers(x):
         (lambda: sl.studies.energy(sl.Scenario(), progress=lambda: 0), r"progress = .*\(share\)"),
         (lambda: sl.simulate(sl.Scenario(force=(0, lambda t: "up"))), "force.y = .*must return 1"),
         (lambda: sl.simulate(sl.Scenario(force=lambda t: (0, 1j))), "force = .*must return 2"),
+        (lambda: sl.Scenario(force=np.vectorize(lambda t, x: 1)), r"force = .*not of \(t, x\)"),
+        (lambda: sl.studies.sweep(sl.Scenario(), [("R", [1])]), "over = .*values by setting"),
+        (lambda: sl.studies.sweep(sl.Scenario(), {"R": [1]}, ["max_lag"]), "metric = .*one of"),
         (lambda: sl.Rectangle(0.6), "shape.r = None"),
     ],
 )
@@ -156,3 +159,5 @@ def test_a_plus_is_still_a_space_where_it_always_was():
 def test_a_formula_without_quotes_is_explained():
     with pytest.raises(sl.InputError, match="a formula needs quotes"):
         read(b"[time]\nh = 1/3")
+    with pytest.raises(sl.InputError, match="needs 'single quotes'"):
+        read(rb'past.x = "\sin(t)"')

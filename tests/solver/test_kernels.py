@@ -25,6 +25,7 @@ INF = math.inf
         ("exp(-a^2)", erfc, (math.pi**-0.5, 0.5), (1, 1, 1, 0)),
         ("max(2 - a, 0)", lambda a: (1 - a / 2).clip(0) ** 2, (2 / 3, 2 / 3), (1, 1, 1, 0)),
         ("a < 1.3", lambda a: (1 - a / 1.3).clip(0), (0.65, 1.69 / 3), (1, 0, 1, 0)),
+        (r"\left\{a<2\right\}", lambda a: (1 - a / 2).clip(0), (1, 4 / 3), (1, 0, 1, 0)),
         ("a exp(-a)", lambda a: (1 + a) * np.exp(-a), (2, 6), (1, 1, 0, 1)),
         ("exp(-a)/sqrt(a)", lambda a: erfc(a**0.5), (0.5, 0.75), (1, 0, 1, 0)),
         (
@@ -74,7 +75,8 @@ ALL_HOLD = [
     "a/(exp(a) - 1)", "1 - tanh(a)", "log(1 + exp(-a))", "(1 + a)*exp(-a)",
     "2*exp(-a) - exp(-2*a)", "exp(-a) + 1e4*exp(-1e6*a)", "1/(1 + exp(1000*(a - 5)))",
     "exp(-a)*(2 + sin(a))", "exp(-a*a) + 1e-12*exp(-a)", "(1 + a)**-3.001", "1e200*exp(-a)",
-    "minimum(1, exp(2 - a))", "(1 - exp(-a))/a*exp(-a)",
+    "minimum(1, exp(2 - a))", "(1 - exp(-a))/a*exp(-a)", "exp(-2a) cosh(a)", "exp(-a) 2^a",
+    "exp(-a) cosh(0.95a)",
 ]  # fmt: skip
 
 

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.special import zeta
+from scipy.special import erfc, zeta
 
 import sweeplab as sl
+from tests import oracle
 from tests.support import close, quietly
 
 schemes = st.sampled_from(["rectangular", "trapezoidal"])
@@ -125,6 +126,38 @@ def test_a_short_kernel_averages_any_past(kernel):
     expected = -np.diff(tail) @ np.exp(2 * ages[:-1]) / tail[0]
     assert run.average[0, 0] == pytest.approx(expected, rel=1e-11)
     assert not any("past" in notice for notice in run.notices)
+
+
+@pytest.mark.parametrize(
+    ("rho", "tail", "past", "values"),
+    [
+        ("a < 5", lambda a: (1 - a / 5).clip(0), "exp(-8t)", lambda t: np.exp(-8 * t)),
+        ("exp(-a^2)", erfc, "exp(-6t)", lambda t: np.exp(-6 * t.clip(-30))),
+        ("exp(-a)", lambda a: np.exp(-a), "t^12", lambda t: t**12),
+    ],
+)
+def test_a_huge_past_leaves_no_trace_once_it_is_forgotten(rho, tail, past, values):
+    run = quietly(sl.Scenario(kernel=sl.FormulaKernel(rho), past=(past, 0), h=0.05, T=120))
+    disk, history = oracle.onto_disk(oracle.figure_of_eight, 0.5), 120 if "<" in rho else 3000
+    expected = oracle.rectangular(
+        tail, disk, lambda t: (values(np.array(t)), 0), 0.05, 2400, history=history
+    )
+    for name in ("average", "energy", "dissipation"):
+        np.testing.assert_allclose(getattr(run, name), expected[name], rtol=1e-9, atol=1e-9)
+
+
+def test_a_kernel_that_is_lost_in_rounding_has_not_ended():
+    by_cosh, by_tanh = (
+        quietly(PINNED.replace(kernel=sl.FormulaKernel(rho), past=("exp(-1.9t)", 0)))
+        for rho in ("1/cosh(a)^2", "1 - tanh(a)^2")
+    )
+    assert_right_or_told(by_tanh, "average", by_tanh.average[0, 0], by_cosh.average[0, 0])
+    assert by_tanh.energy[0] == math.inf
+
+
+def test_a_logarithm_has_an_average_under_any_kernel():
+    run = quietly(PINNED.replace(kernel=sl.Algebraic(1.02), past=("log(1 - t)", 0)))
+    assert_right_or_told(run, "average", run.average[0, 0], 50)
 
 
 def test_a_bounded_past_is_told_of_only_if_it_still_moves():

@@ -95,6 +95,8 @@ TWINS = {
     "0.5 + acos(x) - 9 floor(2|y|)": sl.Rectangle(1, 0.5),
     "sign(0.8 - |x| - |y|)": sl.Diamond(0.8),
     # Inequalities.
+    "|y/x| < 1 and 0 < x < 1": sl.Polygon([[0, 0], [1, -1], [1, 1]]),
+    "x > 0 ? x + |y| <= 0.8 : |y| - x <= 0.8": sl.Diamond(0.8),
     "x^2 + y^2 <= 1": sl.Disk(1),
     "1 >= (x/1.2)^2 + (y/0.6)^2": sl.Ellipse(1.2, 0.6),
     "-1.2 < x < 1.2 and not (|y| > 0.6)": sl.Rectangle(1.2, 0.6),
@@ -160,6 +162,7 @@ def test_a_formula_outline_has_its_corners():
         ("1 - (x - 0.37y)^2", "unbounded"),
         ("y - x^2", "unbounded"),
         ("x^2 + y^2 - 1", "unbounded, so the sign of g"),
+        ("where(x^2 + y^2 < 1, 1, 0)", "make g negative there"),
         ("x^2 + y^2 >= 1", "direction of an inequality"),
         ("x^2 + y^2 < 1 and (x > 0 or y > 0)", "not convex"),
         ("1 - sqrt(|x|) - sqrt(|y|)", "not convex|no normal"),
@@ -213,6 +216,19 @@ def test_points_along_the_edges_change_nothing(seed, pieces, scale, offset):
     cloud = np.vstack([cloud, dense, 2 * dense - corners.mean(axis=0)])
     expected = sl.Polygon(corners).project(cloud)
     close(sl.Polygon(np.roll(dense, seed, axis=0)).project(cloud), expected, 1e-8 * scale)
+
+
+@given(st.integers(3, 40), st.floats(0, 7), st.sampled_from(["single", "decimals", "recentred"]))
+def test_a_polygon_that_was_rounded_on_its_way(count, phase, how):
+    angles = phase + np.linspace(0, 2 * np.pi, count + 1)
+    ring = np.column_stack([np.cos(angles), np.sin(angles)])
+    dense = np.linspace(ring[:-1], ring[1:], 4, axis=1).reshape(-1, 2)
+    rounded = {
+        "single": dense.astype("f4"),
+        "decimals": dense.round(12),
+        "recentred": dense + 1000 - 1000,
+    }[how]
+    close(sl.Polygon(rounded).project(1.001 * ring), ring, 1e-5 if how == "single" else 1e-9)
 
 
 @given(scales, offsets)

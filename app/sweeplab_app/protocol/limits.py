@@ -10,7 +10,7 @@ from sweeplab import InputError, Scenario
 from sweeplab.files.document import FORMULA_KEYS, Document, from_document
 from sweeplab.formula import parsed_or_refused
 from sweeplab.memory.history import window_for
-from sweeplab.memory.horizon import steps_by_mass
+from sweeplab.memory.horizon import horizon_of, steps_by_mass
 from sweeplab.scenario import too_many_steps
 from sweeplab.settings import Whole
 
@@ -85,9 +85,9 @@ def admitted(scenario: Scenario) -> Scenario:
             "past_operations", operations, "past", "operations to do with this kernel and h"
         )
     if scenario.kernel.modes(scenario.h) is None:
-        window = window_for(
-            scenario.kernel, scenario.h, None if scenario.endless else scenario.steps
-        )
+        steps = None if scenario.endless else scenario.steps
+        horizon = horizon_of(scenario.kernel, scenario.h, past)
+        window = window_for(scenario.kernel, scenario.h, steps, horizon)
         copies = 4 if scenario.endless else 1  # an endless run keeps checkpoints
         unit = "steps of history to keep at this h"
         limits().require("history_steps", window * copies * count, "kernel.rho", unit)

@@ -18,7 +18,7 @@ from sweeplab.files.editing import SHORT_KEYS, with_values
 from sweeplab.parts import defaults_of, settings_of
 from sweeplab.settings import Flag, Number
 from sweeplab.shapes import Shape
-from sweeplab.shapes.polygons import area
+from sweeplab.shapes.corners import area
 from sweeplab_app.protocol.limits import check_sizes
 from sweeplab_app.visit.extent import outline_of
 

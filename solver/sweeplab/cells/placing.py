@@ -11,8 +11,8 @@ from sweeplab.errors import InputError, refusal
 from sweeplab.numeric import Array, lengths
 from sweeplab.scenario import Scenario
 from sweeplab.shapes import Disk, Everywhere, Shape
+from sweeplab.shapes.corners import area, cross
 from sweeplab.shapes.custom import is_unbounded
-from sweeplab.shapes.polygons import area, cross
 from sweeplab.stopping import stop_if_asked
 
 ROUNDS = 1500

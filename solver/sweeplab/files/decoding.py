@@ -15,6 +15,7 @@ MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 CAUSES = {
+    r'"[^"]*\\[A-Za-z{}]': "a text with backslashes, as in LaTeX, needs 'single quotes'",
     "[“”„‘’«»]": 'it has curly quotes: write straight ones, "',
     r"=\s*[-+]?\d+,\d+": "it has a decimal comma: write a point",
     "[−–]": "it has a typographic minus outside quotes: write -",

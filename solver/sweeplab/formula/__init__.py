@@ -15,6 +15,7 @@ from sweeplab.formula.functions import (
 )
 from sweeplab.formula.hints import unknown_name
 from sweeplab.formula.machine import evaluate_many
+from sweeplab.formula.parser import Role as Role
 from sweeplab.formula.parser import parse
 from sweeplab.formula.program import Program
 from sweeplab.formula.tokens import NAME, WORD_SIGNS, Mistake
@@ -43,7 +44,6 @@ class Formula:
 
     `parameters` is None where none can be declared. Of the names in the text, `used` holds those
     that are parameters, and `assumed` those that were taken for constants for want of one.
-    If it `is_set`, inequalities give a value that is ≥ 0 where they hold.
     """
 
     def __init__(
@@ -52,7 +52,7 @@ class Formula:
         source: Source,
         variables: tuple[str, ...],
         parameters: Mapping[str, float] | None,
-        is_set: bool = False,
+        role: Role = "value",
     ) -> None:
         self.key = key
         self.source = source
@@ -64,7 +64,7 @@ class Formula:
         text = source if isinstance(source, str) else repr(float(source))
         declared = parameters or {}
         hidden = frozenset(declared.keys() & YIELDING_FUNCTIONS.keys())
-        parsed = parsed_or_refused(key, text, variables, hidden, is_set)
+        parsed = parsed_or_refused(key, text, variables, hidden, role)
         for name in parsed.parameters:
             if name in declared:
                 self.used[name] = declared[name]
@@ -113,10 +113,10 @@ def parsed_or_refused(
     text: str,
     variables: tuple[str, ...],
     hidden: frozenset[str] = frozenset(),
-    is_set: bool = False,
+    role: Role = "value",
 ) -> Program:
     try:
-        return parse(text, variables, hidden, is_set)
+        return parse(text, variables, hidden, role)
     except Mistake as mistake:
         raise _located(key, text, mistake) from None
 

@@ -25,6 +25,7 @@ from sweeplab.formula.machine import (
 from sweeplab.numeric import Array, compiled, compiled_allocating
 
 ROUNDING = 2.3e-16  # of one operation, relative to its result
+SMALLEST = 5e-324
 CLEAR = 100  # how many times its rounding error a number must be for its sign to count
 BRANCH, SIDE, SIGN, SLOPE, TRAITS = range(5)
 
@@ -86,7 +87,8 @@ def _note_rounding(program: Array, point: float) -> None:
             value, by_left, by_right = operate(op, program[left + VALUE], program[right + VALUE])
             inherited = chain(abs(by_left), program[left + NOTE])
             inherited += chain(abs(by_right), program[right + NOTE])
-            program[row + NOTE] = inherited + ROUNDING * abs(value)
+            underflow = SMALLEST if abs(value) < 1e-300 else 0.0
+            program[row + NOTE] = inherited + ROUNDING * abs(value) + underflow
 
 
 @compiled_allocating

@@ -27,6 +27,10 @@ def _reciprocal(op: Op) -> Function:
     return Function(1, 1, lambda p, row: p.apply(Op.DIVIDE, p.number(1), p.apply(op, row)))
 
 
+def _scaled(factor: float) -> Function:
+    return Function(1, 1, lambda p, row: p.apply(Op.MULTIPLY, p.number(factor), row))
+
+
 def _log(program: Program, row: int, base: int | None = None) -> int:
     natural = program.apply(Op.LOG, row)
     if base is None:
@@ -105,6 +109,11 @@ YIELDING_FUNCTIONS: dict[str, Function] = {
     **dict.fromkeys(("fix", "trunc"), Function(1, 1, _trunc)),
     "arctan2": _direct(Op.ATAN2, 2),
     "clip": Function(3, 3, _clip),
+    **dict.fromkeys(("deg2rad", "radians"), _scaled(math.pi / 180)),
+    **dict.fromkeys(("rad2deg", "degrees"), _scaled(180 / math.pi)),
+    "logical_and": _direct(Op.AND, 2),
+    "logical_or": _direct(Op.OR, 2),
+    "logical_not": Function(1, 1, Program.negation),
     "erfc": _direct(Op.ERFC),
     "exp2": Function(1, 1, lambda program, row: program.apply(Op.POWER, program.number(2), row)),
     "gamma": _direct(Op.GAMMA),

@@ -8,7 +8,7 @@ import re
 from collections.abc import Collection
 
 from sweeplab.formula.functions import FUNCTIONS
-from sweeplab.formula.tokens import NAME, Mistake
+from sweeplab.formula.tokens import NAME, SUPERSCRIPTS, Mistake
 
 OTHER_WORDS = {
     "lg": "log10", "lb": "log2", "ld": "log2", "tg": "tan", "ctg": "cot", "cotan": "cot",
@@ -17,6 +17,8 @@ OTHER_WORDS = {
     "signum": "sign", "ceiling": "ceil",
 }  # fmt: skip
 LONGEST_NAME = 40
+# After these a product needs brackets: e^-pit is not e^-pi*t.
+BINDS_TIGHTLY = re.compile(r"([/÷^]|\*\*)\s*[-+−]?[\w\s.]*$")
 
 
 def unknown_name(
@@ -26,9 +28,10 @@ def unknown_name(
     before, after = text[:position].rstrip(), text[position + len(name) :].lstrip()
     called = after.startswith(("(", r"\left("))
     listing = f" The names here are {', '.join(known)}." if known else ""
-    if meant := _meant(name[:LONGEST_NAME], text, known, called):
-        if "*" in meant and before.endswith(("/", "^", "**")) and not after.startswith("^"):
-            meant = f"({meant})"
+    meant = _meant(name[:LONGEST_NAME], text, known, called)
+    if "*" in meant and BINDS_TIGHTLY.search(before[-LONGEST_NAME:]):
+        meant = "" if after.startswith(("^", "**", *SUPERSCRIPTS)) else f"({meant})"
+    if meant:
         return Mistake(f'"{name}" is unknown. Did you mean "{meant}"?{listing}', position)
     if called:
         product = f" For a product, write {name}*(…) and declare {name} under [parameters]."

@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from typing import Literal, TypeAlias
 
 from sweeplab.formula.functions import CONSTANTS, FUNCTIONS, RESERVED_FUNCTIONS
 from sweeplab.formula.hints import unknown_name
@@ -14,8 +15,13 @@ from sweeplab.formula.machine import Op
 from sweeplab.formula.program import Program
 from sweeplab.formula.tokens import Mistake, Token, tokenize
 
+Role: TypeAlias = Literal["value", "set", "density"]
+"""A set's inequalities become a value that is ≥ 0 within it. A density is 0 outside its cases."""
+
 DEEPEST_NESTING = 40
+VARIABLES = ("x", "y", "t", "a")
 COMPARISONS = {"<": Op.LESS, "<=": Op.AT_MOST, "==": Op.EQUAL, "!=": Op.EQUAL}
+PRODUCTS = {"*": Op.MULTIPLY, "/": Op.DIVIDE, "//": Op.DIVIDE, "mod": Op.MOD}
 MIRRORED = {">": "<", ">=": "<="}
 WORDS = ("name", "symbol", "constant", "function")
 OPENERS = ("(", "{", r"\{", "√", r"\sqrt", r"\frac")
@@ -23,28 +29,33 @@ OPENERS = ("(", "{", r"\{", "√", r"\sqrt", r"\frac")
 
 @lru_cache(maxsize=256)
 def parse(
-    text: str, variables: Sequence[str], hidden: frozenset[str] = frozenset(), is_set: bool = False
+    text: str, variables: Sequence[str], hidden: frozenset[str] = frozenset(), role: Role = "value"
 ) -> Program:
     """The program for `text`. Every other name in it is taken for a parameter.
 
-    `hidden` names the functions that give way to parameters. If the formula `is_set`, then
-    inequalities become a function that is ≥ 0 where they hold.
+    `hidden` names the functions that give way to parameters.
     """
     tokens = tokenize(text)
     if "|" in text:
         # A bar means "or" if it can be read as standing between conditions.
         with suppress(Mistake):
-            return _Parser(tokens, Program(variables), hidden, bars_join=True).whole(is_set)
-    return _Parser(tokens, Program(variables), hidden, bars_join=False).whole(is_set)
+            return _Parser(tokens, Program(variables), hidden, role, bars_join=True).whole()
+    return _Parser(tokens, Program(variables), hidden, role, bars_join=False).whole()
 
 
 class _Parser:
     def __init__(
-        self, tokens: list[Token], program: Program, hidden: frozenset[str], bars_join: bool
+        self,
+        tokens: list[Token],
+        program: Program,
+        hidden: frozenset[str],
+        role: Role,
+        bars_join: bool,
     ) -> None:
         self.tokens = tokens
         self.program = program
         self.hidden = hidden
+        self.role = role
         self.bars_join = bars_join
         self.index = 0
         self.depth = 0
@@ -87,11 +98,11 @@ class _Parser:
             row = self.program.apply(operations[sign], row, operand())
         return row
 
-    def whole(self, is_set: bool) -> Program:
+    def whole(self) -> Program:
         result = self.conditional()
         if self.peek().kind != "end":
             raise self.unexpected("an operator")
-        if is_set and result in self.program.conditions:
+        if self.role == "set" and result in self.program.conditions:
             margin = self.program.margin(result)
             if margin is None:
                 raise Mistake('a set needs inequalities: write "<=" or ">=".', 0)
@@ -132,9 +143,15 @@ class _Parser:
         return left if verdict is None else verdict
 
     def sum(self) -> int:
-        products = {"*": Op.MULTIPLY, "/": Op.DIVIDE, "mod": Op.MOD}
-        sums = {"+": Op.ADD, "-": Op.SUBTRACT}
-        return self.chain(lambda: self.chain(self.side_by_side, products), sums)
+        return self.chain(self.product, {"+": Op.ADD, "-": Op.SUBTRACT})
+
+    def product(self) -> int:
+        row = self.side_by_side()
+        while sign := self.accept(*PRODUCTS):
+            row = self.program.apply(PRODUCTS[sign], row, self.side_by_side())
+            if sign == "//":
+                row = self.program.apply(Op.FLOOR, row)
+        return row
 
     def side_by_side(self) -> int:
         """As in math.js, `x/2y` is `x/(2y)`, but `1/2y` is `(1/2)y`."""
@@ -212,15 +229,15 @@ class _Parser:
         return row
 
     def braces(self, grouping: bool) -> int:
-        """LaTeX's {x}, or Desmos's {c: x, d: y, z} and {c}, with no value where none holds."""
-        row = self.enclosed(between_bars=False)
-        if self.accept(":"):
-            then = self.enclosed(between_bars=False)
+        """LaTeX's {x}, Desmos's cases {c: x, d: y, z}, or its restriction {c, d} to c or d."""
+        program, row = self.program, self.enclosed(between_bars=False)
+        is_case = bool(self.accept(":"))
+        if is_case or (row in program.conditions and not grouping):
+            then = self.enclosed(between_bars=False) if is_case else program.number(1)
             if self.accept(","):
-                return self.program.choose(row, then, self.nested(lambda: self.braces(False)))
-            row = self.program.choose(row, then, self.program.number(math.nan))
-        elif row in self.program.conditions and not grouping:
-            row = self.program.choose(row, self.program.number(1), self.program.number(math.nan))
+                return program.choose(row, then, self.nested(lambda: self.braces(False)))
+            nothing = program.number(0 if self.role == "density" else math.nan)
+            row = program.choose(row, then, nothing)
         self.expect("}")
         return row
 
@@ -275,6 +292,9 @@ class _Parser:
         if self.peek().kind == "exponent":
             row = self.program.number(float(self.take().text))
         elif self.accept("^"):
+            digits = len(self.peek().text) if self.peek().kind == "number" else 0
+            if digits > 1 and self.peek(1).text != "(":
+                raise self.needs_brackets(function)  # LaTeX reads \sin^22t as sin²(2t)
             row = self.nested(self.signed if self.peek().text == "-" else self.atom)
         else:
             return None
@@ -285,20 +305,29 @@ class _Parser:
         return row
 
     def arguments(self, function: Token) -> list[int]:
-        if self.accept("("):
+        if opener := self.accept("(", "{", r"\{"):
             rows = [self.enclosed(between_bars=False)]
             while self.accept(","):
                 rows.append(self.enclosed(between_bars=False))
-            self.expect(")")
+            self.expect(")" if opener == "(" else "}")
             return rows
-        if self.peek().text == "{":
-            return [self.group()]
-        # LaTeX writes \sin 2\pi t. It is read only where it is clear how far the argument goes.
-        if function.kind == "function" and not self.is_call() and self.peek().text != "-":
-            row = self.nested(self.power)
-            while self.peek().kind in WORDS and not self.is_call():
-                row = self.program.apply(Op.MULTIPLY, row, self.nested(self.power))
-            if self.peek().text != "/" and (self.is_call() or not self.starts_factor()):
-                return [row]
+        if function.kind != "function" or self.peek().text == "-":
+            raise self.needs_brackets(function)
+        return [self.bare_argument(function)]
+
+    def bare_argument(self, function: Token) -> int:
+        """The 2πt of LaTeX's \\sin 2\\pi t. It is read only if it is clear that it ends there."""
+        ended = self.is_call() or self.peek().text in VARIABLES
+        row = self.nested(self.power)
+        while not ended and self.peek().kind in WORDS and not self.is_call():
+            ended = self.peek().text in VARIABLES
+            row = self.program.apply(Op.MULTIPLY, row, self.nested(self.power))
+        following = self.peek().text
+        goes_on = self.starts_factor() and not (self.is_call() or following == r"\{")
+        if goes_on or following == "/" or (following == "*" and not ended):
+            raise self.needs_brackets(function)
+        return row
+
+    def needs_brackets(self, function: Token) -> Mistake:
         name = function.text
-        raise Mistake(f'"{name}" is a function: write {name}(…).', function.position)
+        return Mistake(f'"{name}" is a function: write {name}(…).', function.position)

@@ -19,6 +19,7 @@ class Program:
         self.first_use: dict[str, int] = {}
         self.conditions: set[int] = set()
         """The rows that say true or false."""
+        self._choices: dict[int, tuple[int, int, int]] = {}
         self.depth = 0
         for row, by in zip(self.rows, (BY_X, BY_Y), strict=False):
             row[by] = 1.0
@@ -49,7 +50,11 @@ class Program:
 
     def choose(self, condition: int, then: int, otherwise: int) -> int:
         taken = self.apply(Op.WHEN, condition, then)
-        return self.apply(Op.ADD, taken, self.apply(Op.UNLESS, condition, otherwise))
+        row = self.apply(Op.ADD, taken, self.apply(Op.UNLESS, condition, otherwise))
+        if {then, otherwise} <= self.conditions:
+            self.conditions.add(row)
+            self._choices[row] = condition, then, otherwise
+        return row
 
     def negation(self, operand: int) -> int:
         return self.apply(Op.EQUAL, operand, self.number(0))
@@ -60,7 +65,13 @@ class Program:
         for row in sorted(self.conditions):
             op = self.rows[row][OPERATION]
             left, right = (int(self.rows[row][side]) // ROW for side in (LEFT, RIGHT))
-            if op in (Op.LESS, Op.AT_MOST):
+            if row in self._choices:
+                test, then, otherwise = self._choices[row]
+                if then in margins and otherwise in margins:
+                    margins[row] = self.choose(test, margins[then], margins[otherwise])
+            elif op == Op.LESS and self.literal(left) == 0 and right in margins:
+                margins[row] = margins[right]
+            elif op in (Op.LESS, Op.AT_MOST):
                 margins[row] = self.apply(Op.SUBTRACT, right, left)
             elif op == Op.EQUAL and left in margins and self.literal(right) == 0:
                 margins[row] = self.apply(Op.NEGATE, margins[left])

@@ -32,10 +32,13 @@ PATTERN = re.compile(
     r"|(?:np|numpy|math|Math|(?:scipy\.|sp\.)?special)\.(?P<library>[A-Za-z]\w*)"
     r"|\\(?:operatorname|mathrm|text)\{\s*(?P<upright>[A-Za-z]\w*)\s*\}"
     rf"|(?P<name>π|[^\W\d_]+_\{{\w+\}}|{NAME.pattern})"
-    r"|(?P<sign>\*\*|&&|[<>=!]=|[-+*/^%&~()\[\]{},?:<>|√−–×·⋅∗÷≤≥≠]|\\[{}]|\\left\||\\right\|)"
+    r"|(?P<sign>\*\*|//|&&|[<>=!]=|[-+*/^%&~()\[\]{},?:<>|√−–×·⋅∗÷≤≥≠]|\\[{}]|\\left\||\\right\|)"
     r"|(?P<space>[\s$]+|\\[,;:! ]|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle)(?![A-Za-z]))"
+    r"|\\[dt]?frac\s*(?P<digits>[0-9]{2})"
     rf"|(?P<command>\\[A-Za-z]+{SUBSCRIPT}?)"
 )
+# What is left of a LaTeX command in a string whose backslashes are escapes.
+ESCAPED = re.compile("(\frac|\t(anh?|au|heta|imes|ext)|\r(ight|ho)|\beta|\alpha)(?![A-Za-z])")
 ADVICE = {
     "=": 'write only the right-hand side of a definition, give a set with "<=" or ">=", '
     'or compare with "=="',
@@ -62,6 +65,9 @@ class Token(NamedTuple):
 
 def tokenize(text: str) -> list[Token]:
     """The tokens of `text`, closed by one of kind ``end``."""
+    if escaped := ESCAPED.search(text):
+        advice = "put LaTeX in 'single quotes' in a file, and in a raw string in Python"
+        raise Mistake(f"a backslash was read as an escape: {advice}.", escaped.start())
     tokens = []
     position = 0
     while position < len(text):
@@ -82,6 +88,8 @@ def _meaning(kind: str, text: str, position: int) -> list[tuple[str, str]]:
         return []
     if kind in ("number", "exponent"):
         return [(kind, unicodedata.normalize("NFKC", text).replace("−", "-"))]
+    if kind == "digits":
+        return [("constant", repr(int(text[0]) / int(text[1]) if int(text[1]) else math.nan))]
     if text in OPENING:
         return [("function", OPENING[text]), ("sign", "(")]
     if kind == "sign" or text in SPELLINGS or (text in WORD_SIGNS and kind != "library"):
@@ -97,7 +105,7 @@ def _meaning(kind: str, text: str, position: int) -> list[tuple[str, str]]:
 def _from_library(name: str, position: int) -> tuple[str, str]:
     if name in FUNCTIONS:
         return "function", name
-    constants = {**CONSTANTS, "E": math.e, "tau": math.tau}
+    constants = {**CONSTANTS, "E": math.e, "tau": math.tau, "inf": math.inf}
     if name not in constants:
         raise Mistake(f'there is no function or constant "{name[:40]}" here.', position)
     return "constant", repr(constants[name])

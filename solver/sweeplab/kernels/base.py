@@ -103,6 +103,11 @@ class Kernel(Part):
         """An estimate of the error in M."""
         return 0.0
 
+    @property
+    def known_until(self) -> float:
+        """The age beyond which ρ is lost in rounding, as 1 − tanh(a) is."""
+        return np.inf
+
     def reach(self, h: float, mass: float, most: int) -> int:
         """How many steps back hold all but `mass` of the average's weight, or else `most`."""
         steps = np.minimum(np.ceil(2 ** np.arange(0, np.log2(most) + 0.25, 0.25)), most)

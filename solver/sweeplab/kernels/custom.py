@@ -43,6 +43,7 @@ class FormulaKernel(FormulaPart, Kernel):
             "Formula ρ(a)",
             "Of the age a; scaled to mass one.",
             variables=("a",),
+            role="density",
             example="max(2 - a, 0)",
         )
     )
@@ -86,6 +87,10 @@ class FormulaKernel(FormulaPart, Kernel):
     @property
     def mass_in_doubt(self) -> float:
         return self._profile().error
+
+    @property
+    def known_until(self) -> float:
+        return self._profile().density.known_until
 
     def _profile(self) -> "Profile":
         return _tabulated(self, self.probes)

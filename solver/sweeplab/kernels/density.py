@@ -31,6 +31,11 @@ class Density:
         lost = ~grown & (errors > 1e-5 * np.maximum(sizes, self._unit))
         self._youngest = ages[lost].max(initial=0.0)
 
+        # Where ρ truly ends, or underflows, its rounding error goes with it.
+        last = np.flatnonzero(sizes > 1e3 * errors).max(initial=0)
+        fades_into_noise = errors[last + 8 : last + 16].min(initial=np.inf) > errors[last] / 10
+        self.known_until = ages[last] if fades_into_noise and errors[last] > 1e-300 else np.inf
+
     def refused(self, fault: str) -> InputError:
         rule = f"must be non-negative and integrable over the ages a ≥ 0, but it {fault}"
         return refusal(self._rho.key, self._rho.source, rule)

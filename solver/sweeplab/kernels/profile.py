@@ -12,6 +12,7 @@ from sweeplab.kernels.density import Density
 from sweeplab.kernels.hypotheses import judged
 from sweeplab.kernels.quadrature import gauss_panels, remainder
 from sweeplab.numeric import Array
+from sweeplab.stopping import stop_if_asked
 
 DEGREE = 9
 OCTAVES = 50  # on each side of age 1; beyond them ρ is taken to go on as a power law
@@ -117,6 +118,7 @@ class Profile:
         return float((octaves.sum() + remainder(*octaves[-2:])) / self.mass)
 
     def tail(self, ages: Array) -> Array:
+        stop_if_asked()
         return np.where(ages > 0, self._tail(np.clip(ages, *self._edges[[0, -1]])).clip(0, 1), 1.0)
 
     def mean_tails(self, h: float, count: int) -> Array:

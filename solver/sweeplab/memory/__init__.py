@@ -19,7 +19,9 @@ def memory_for(kernel: Kernel, h: float, scheme: str, past: Past, steps: int | N
         return ModeMemory(modes, h, trapezoidal, past, horizon)
     if not trapezoidal:
         check_step(kernel, h)
-    return HistoryMemory(kernel, h, trapezoidal, past, horizon, window_for(kernel, h, steps))
+    return HistoryMemory(
+        kernel, h, trapezoidal, past, horizon, window_for(kernel, h, steps, horizon)
+    )
 
 
 def memory_of(scenario: Scenario, past: Past | None = None) -> Memory:

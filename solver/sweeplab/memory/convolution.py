@@ -1,5 +1,6 @@
 """A convolution whose input arrives one step at a time, at a cost of O(log² n) a step."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -10,7 +11,7 @@ from sweeplab.numeric import Array, compiled
 from sweeplab.stopping import stop_if_asked
 
 BLOCK = 256
-LIKE_SIZE = 1000  # the largest ratio between samples that share an FFT
+LIKE_SIZE = 100  # the largest ratio between large numbers that share an FFT
 
 
 class Convolution:
@@ -45,6 +46,7 @@ class Convolution:
         self._column = end
         if end % BLOCK or end == start:
             return
+        stop_if_asked()
         span = end & -end
         if span not in self._spectra:
             self._spectra[span] = np.fft.rfft(self._weights[: 2 * span])
@@ -77,19 +79,36 @@ def _replay(state: Array, weights: Array, start: int, values: Array, sums: Array
 def correlated(weights: Array, samples: Array, count: int) -> Array:
     """Σ_i weights[n + i] · samples[i] for n < count.
 
-    An FFT errs in proportion to its largest weight times its largest sample. So samples that grow
-    are taken in stretches of like size, each with only the weights that it meets.
+    An FFT errs at every n in proportion to its largest weight times its largest sample. So where
+    samples grow large, both are cut into stretches of like size, and each pair has its own FFT.
     """
+    weights = weights[: count + len(samples)]
     sizes = np.maximum.accumulate(np.abs(samples).max(axis=1))
-    levels = np.floor(np.log(sizes + 1e-300) / np.log(LIKE_SIZE))
-    # All that is no larger than the sample of greatest weight goes into the first stretch.
-    levels = levels.clip(levels[np.abs(weights[: len(samples)]).argmax()])
-    cuts = [0, *(np.flatnonzero(np.diff(levels)) + 1), len(samples)]
+    heaviest = np.maximum.accumulate(np.abs(weights[::-1]))[::-1]
+    heaviest /= heaviest[0] or 1
     sums = np.zeros((count, samples.shape[1]))
-    for start, end in pairwise(cuts):
-        stop_if_asked()
-        size = 1 << int(count + end - start).bit_length()
-        spectrum = np.fft.rfft(weights[start : count + end], size)[:, None]
-        spectrum = spectrum * np.fft.rfft(samples[start:end], size, axis=0).conj()
-        sums += np.fft.irfft(spectrum, axis=0)[:count]
+    for start, end in _stretches(sizes):
+        met = slice(start, count + end)
+        for first, last in _stretches(heaviest[met] * sizes[end - 1]):
+            stop_if_asked()
+            part = _convolved(weights[met][first:last], samples[start:end][::-1])
+            # Its first row pairs the stretch's first weight with its last sample.
+            n = first - (end - start - 1)
+            rows = slice(max(n, 0), min(n + len(part), count))
+            sums[rows] += part[rows.start - n : max(rows.stop - n, 0)]
     return sums
+
+
+def _stretches(sizes: Array) -> Iterator[tuple[int, int]]:
+    """Ranges of monotone `sizes` that are alike, or else all of an ordinary size."""
+    levels = np.floor(np.log(sizes.clip(1)) / np.log(LIKE_SIZE))
+    return pairwise([0, *(np.flatnonzero(np.diff(levels)) + 1).tolist(), len(sizes)])
+
+
+def _convolved(weights: Array, samples: Array) -> Array:
+    from scipy.fft import next_fast_len  # slow to import
+
+    length = len(weights) + len(samples) - 1
+    size = next_fast_len(length, real=True)
+    spectrum = np.fft.rfft(weights, size)[:, None] * np.fft.rfft(samples, size, axis=0)
+    return np.fft.irfft(spectrum, size, axis=0)[:length]

@@ -14,12 +14,15 @@ LONGEST_ENDLESS_WINDOW = 2**20
 LEAST_FREE_MASS = 1e-8
 
 
-def window_for(kernel: Kernel, h: float, steps: int | None) -> int:
+def window_for(kernel: Kernel, h: float, steps: int | None, horizon: Horizon) -> int:
     """How many steps of history to keep for a run of `steps`, or for an endless one."""
+    # A past that has grown large takes longer to fade.
+    scale = 1 / max(horizon.size, 1) if horizon.grows else 1
     if steps is not None:
-        reach = kernel.reach(h, 1e-17, steps)
+        reach = kernel.reach(h, 1e-17 * scale, steps)
     else:
-        reach = kernel.reach(h, 1e-13, max(kernel.reach(h, 1e-10, LONGEST_ENDLESS_WINDOW), 2**14))
+        needed = kernel.reach(h, 1e-10 * scale, LONGEST_ENDLESS_WINDOW)
+        reach = kernel.reach(h, 1e-13 * scale, max(needed, 2**14))
         if (neglected := float(kernel.tail(reach * h))) > NOTICEABLE_MASS:
             rule = (
                 f"an endless run keeps {reach:,} steps of a formula kernel's history, but this "

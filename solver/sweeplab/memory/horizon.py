@@ -29,14 +29,16 @@ TINY = 1e-310  # stands in for 0 under a logarithm
 class Horizon:
     """The past is sampled for `steps`, which reach back to `age` and leave out `mass`.
 
-    If it `grows`, even the kernel's faintest ages count. `errors` has an estimate for each of
-    ``average``, ``energy`` and ``dissipation`` that is worth telling, infinite where the sum is.
+    If it `grows`, even the kernel's faintest ages count. Of the sums ``average``, ``energy`` and
+    ``dissipation``, `size` is about the largest that is finite. `errors` has an estimate for each
+    that is worth telling, which is infinite where the sum is.
     """
 
     steps: int = 0
     age: float = 0.0
     mass: float = 0.0
     grows: bool = False
+    size: float = 0.0
     errors: dict[str, float] = field(default_factory=dict)
 
     @property
@@ -67,7 +69,8 @@ class _Sum:
     def __init__(self, older: Array, sizes: Array) -> None:
         ended = older[-1] == 0
         self._older = older + TINY
-        self._held = older * np.maximum.accumulate(sizes) + TINY
+        self._sizes = np.maximum.accumulate(sizes) + TINY
+        self._held = older * self._sizes + TINY
         # Between two ages both factors are taken as exponentials, whose product has a known sum.
         terms = -np.diff(np.log(self._older)) * _logarithmic_means(self._held)
         beyond = 0.0 if ended else self._extrapolated()
@@ -86,8 +89,13 @@ class _Sum:
         shrinking = math.log(earlier) - math.log(later)
         if shrinking > min(2e-3, fading / 100):
             return float(self._held[-1] * fading / shrinking)
-        # Terms that have only just set in, or that are mere underflow, show no trend.
-        return math.inf if latest > max(later / 1000, FAINTEST) else float(latest)
+        # Terms that have only just set in, or that are mere underflow, show no trend. Nor does
+        # growth that slows down as a logarithm's does, since any kernel overtakes it in the end.
+        logs, middle = np.log(self._sizes), max(len(self._sizes) // 2, span)
+        slows = logs[-1] - logs[-1 - span] < 0.75 * (logs[middle] - logs[middle - span])
+        if latest < max(later / 1000, FAINTEST) or (slows and shrinking > -0.1):
+            return float(3 * latest)
+        return math.inf
 
     def allowance(self, accuracy: float) -> float:
         """`accuracy` is absolute, or relative for a small sum, and never finer than rounding."""
@@ -148,12 +156,14 @@ def horizon_of(kernel: Kernel, h: float, past: Path) -> Horizon:
         if not implied and error > max(each.allowance(1e-9), 1e-13 * each.total):
             errors[name] = error
     grows = size > 10 * distances[tails >= tails[0] / 100].max()
-    return Horizon(steps, steps * h, float(kernel.tail((steps + 1) * h)), bool(grows), errors)
+    mass, largest = kernel.tail((steps + 1) * h), max(each.total for each in finite.values())
+    return Horizon(steps, steps * h, float(mass), bool(grows), largest, errors)
 
 
 def _ages_that_weigh(kernel: Kernel, h: float, most: float) -> tuple[Array, Array]:
     """Numbers of steps back, and M there. Only for a kernel that truly ends is the last M zero."""
-    back = STEPS_BACK[: np.searchsorted(STEPS_BACK, min(most, OLDEST_AGE / h), "right")]
+    oldest = min(kernel.known_until, OLDEST_AGE)
+    back = STEPS_BACK[: np.searchsorted(STEPS_BACK, min(most, oldest / h), "right")]
     tails = np.minimum.accumulate(kernel.tail(h * back))
     count = int((tails > FAINTEST).sum())
     ends = 0 < count < len(back) and tails[count] == 0 and tails[count - 1] > 1e-100

@@ -27,6 +27,11 @@ Hit = tuple[float, float, float, float, float]
 
 
 @compiled
+def _holds(frame: Array, program: Array, dx: float, dy: float) -> bool:
+    return evaluate(program, frame[0] + dx, frame[1] + dy)[0] >= 0
+
+
+@compiled
 def shoot(frame: Array, program: Array, angle: float, guess: float) -> Hit:
     """Where the ray at `angle` leaves the set: Newton's method, kept within a bracket."""
     cos, sin = math.cos(angle), math.sin(angle)
@@ -43,8 +48,12 @@ def shoot(frame: Array, program: Array, angle: float, guess: float) -> Hit:
         if -math.inf < slope < 0 and g == g:
             nx, ny, normal_at, step = -gx, -gy, reach, -g / slope
         if abs(step) <= 1e-15 * reach + rounding:
-            reach += step
-            break
+            # Beyond a pole, g can rise to 0 far from the set, as min(x, 1 - |y/x|) does at x = 0.
+            within = reach * (1 - 1e-12) - 4 * rounding
+            if within <= inner or _holds(frame, program, within * ux, within * uy):
+                reach += step
+                break
+            outer, reach, step = within, within, math.nan
         if outer - inner <= 4e-16 * inner + rounding:
             reach, squeezed = inner, True
             break

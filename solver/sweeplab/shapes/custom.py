@@ -33,7 +33,7 @@ class FormulaShape(FormulaPart, Shape):
             "Formula g(x, y)",
             "The set is where g ≥ 0. Inequalities work too.",
             variables=("x", "y"),
-            is_set=True,
+            role="set",
             example="1 - (x/0.8)^4 - (y/0.5)^4",
         )
     )

@@ -6,17 +6,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sweeplab.errors import refusal
-from sweeplab.numeric import Array, compiled, dots, lengths
+from sweeplab.numeric import Array, compiled
 from sweeplab.parts import setting
 from sweeplab.settings import Number, PerAxis, Points
 from sweeplab.shapes.base import INSIDE, MOVED, Shape
+from sweeplab.shapes.corners import corners_of
 from sweeplab.shapes.rounded import size
 
 CORNERS = np.array([[1.0, 1], [-1, 1], [-1, -1], [1, -1]])
-ROUNDING = 3e-14  # how far a vertex may be from where it was meant, relative to the coordinates
 
 
 @compiled
@@ -124,80 +123,16 @@ class Polygon(Shape):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if fault := self._fault():
+        if fault := self._tidied[1]:
             rule = f"must be the corners of a convex polygon in order, but {fault}"
             raise refusal(self.key("vertices"), self.vertices, rule)
 
-    def _fault(self) -> str:
-        if len(set(self.vertices)) < 3:
-            return "there are fewer than three"
-        corners = self._corners
-        if len(corners) < 3 or _width(corners) <= self._rounding / 4:
-            return "they lie on one line"
-        dents = _is_dent(_turns(corners))
-        if dents.any():
-            return "it is not convex at ({:g}, {:g})".format(*corners[dents.argmax()])
-        return "its edges cross" if _turns(corners).sum() > 3 * np.pi else ""
-
-    @property
-    def _rounding(self) -> float:
-        return ROUNDING * float(np.abs(self.vertices).max())
-
     @cached_property
-    def _corners(self) -> Array:
-        """The vertices anticlockwise, without the repeats and the dents that rounding has made."""
-        corners = np.array(self.vertices)
-        corners = corners if area(corners) >= 0 else corners[::-1]
-        while len(corners) > 2:
-            arriving = corners - np.roll(corners, 1, axis=0)
-            on_an_edge = _is_dent(_turns(corners)) & (_depths(corners) <= self._rounding)
-            idle = on_an_edge | (lengths(arriving) <= self._rounding)
-            # Neighbours must not go together, since each was judged with the other in place.
-            idle[1::2] &= ~np.roll(idle, 1)[1::2] & ~np.roll(idle, -1)[1::2]
-            idle[-1] &= not idle[0]
-            if not idle.any():
-                break
-            corners = corners[~idle]
-        return corners
+    def _tidied(self) -> tuple[Array, str]:
+        return corners_of(np.array(self.vertices))
 
     def geometry(self) -> Array:
         return self.outline().ravel()
 
     def outline(self) -> Array:
-        return self._corners.copy()
-
-
-def _turns(corners: Array) -> Array:
-    """The angle by which the boundary turns left at each corner."""
-    leaving = np.roll(corners, -1, axis=0) - corners
-    arriving = np.roll(leaving, 1, axis=0)
-    return np.arctan2(cross(arriving, leaving), dots(arriving, leaving))
-
-
-def _is_dent(turns: Array) -> NDArray[np.bool_]:
-    return (turns < -1e-13) | (turns == np.pi)
-
-
-def _depths(corners: Array) -> Array:
-    """Each corner's distance to the segment between its neighbours."""
-    before = np.roll(corners, 1, axis=0)
-    chords, offsets = np.roll(corners, -1, axis=0) - before, corners - before
-    along = (dots(offsets, chords) / np.maximum(dots(chords, chords), 1e-300)).clip(0, 1)
-    return lengths(offsets - along[:, None] * chords)
-
-
-def _width(corners: Array) -> float:
-    """How far the corners stray from the line through the first and the one farthest from it."""
-    offsets = corners - corners[0]
-    longest = offsets[lengths(offsets).argmax()]
-    return float(np.abs(cross(offsets, longest)).max() / lengths(longest))
-
-
-def cross(first: Array, second: Array) -> Array:
-    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
-
-
-def area(corners: Array) -> float:
-    """The area within `corners`, negative where they run clockwise."""
-    local = corners - corners[0]
-    return float(cross(local, np.roll(local, -1, axis=0)).sum() / 2)
+        return self._tidied[0].copy()

@@ -11,7 +11,7 @@ from sweeplab.errors import InputError, refusal
 from sweeplab.formula import Formula
 from sweeplab.numeric import Array, dots, lengths
 from sweeplab.shapes.bracket import shoot_around
-from sweeplab.shapes.polygons import cross
+from sweeplab.shapes.corners import cross
 
 SEARCH_REACH = 4.0 ** np.arange(-2, 7)
 
@@ -69,8 +69,11 @@ def _interior_point(g: Formula, probes: Array, values: Array) -> Array:
 def _boundary(g: Formula, frame: Array) -> Array:
     table = shoot_around(frame, g.program.copy())
     if not (np.abs(table[:, 1:3]) < 1e9).all():
-        outside = (g(*_probes().T) < 0).any()
-        hint = ", so the sign of g, or the direction of an inequality, may be wrong" * bool(outside)
+        values, hint = g(*_probes().T), ""
+        if (values < 0).any():
+            hint = ", so the sign of g, or the direction of an inequality, may be wrong"
+        elif (values == 0).mean() > 0.5:
+            hint = ", since it includes where g is 0: make g negative there, or write inequalities"
         raise _refused(g, f"is unbounded{hint}")
     return table
 

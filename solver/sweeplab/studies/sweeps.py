@@ -84,7 +84,7 @@ def sweep(
     """
     if callable(metric):
         check_arguments("metric", metric, "run")
-    elif metric not in METRICS:
+    elif not isinstance(metric, str) or metric not in METRICS:
         raise not_among("metric", metric, METRICS)
     axes = _checked_axes(checked_scenario(scenario), over)
     values = np.empty(tuple(map(len, axes.values())))
@@ -101,8 +101,10 @@ def sweep(
 
 
 def _checked_axes(scenario: Scenario, over: Mapping[str, Sequence[float]]) -> dict[str, Array]:
+    if not hasattr(over, "items"):
+        raise refusal("over", over, 'must give values by setting, such as {"epsilon": [1, 2]}')
     known = sweepable(scenario)
-    keys = [SHORT_KEYS.get(key, key) for key in over]
+    keys = [SHORT_KEYS.get(key, key) for key, _ in over.items()]
     if not 1 <= len(set(keys)) == len(keys) <= 2:
         raise refusal("over", list(over), "must name one setting, or two different ones")
     for key in (key for key in keys if key not in known):
