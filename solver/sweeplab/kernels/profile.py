@@ -18,6 +18,7 @@ DEGREE = 9
 OCTAVES = 50  # on each side of age 1; beyond them ρ is taken to go on as a power law
 PIECES_AN_OCTAVE = 16
 MOST_PIECES = 40_000
+AGES_AT_ONCE = 2**20  # between two chances for Ctrl-C
 
 # Chebyshev points of [0, 1], ends included so that no jump can hide beside an edge.
 NODES = (1 - np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)) / 2
@@ -118,7 +119,9 @@ class Profile:
         return float((octaves.sum() + remainder(*octaves[-2:])) / self.mass)
 
     def tail(self, ages: Array) -> Array:
-        stop_if_asked()
+        if ages.size > AGES_AT_ONCE and len(ages) > 1:
+            stop_if_asked()
+            return np.concatenate([self.tail(half) for half in np.array_split(ages, 2)])
         return np.where(ages > 0, self._tail(np.clip(ages, *self._edges[[0, -1]])).clip(0, 1), 1.0)
 
     def mean_tails(self, h: float, count: int) -> Array:

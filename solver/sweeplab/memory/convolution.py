@@ -11,6 +11,7 @@ from sweeplab.numeric import Array, compiled
 from sweeplab.stopping import stop_if_asked
 
 BLOCK = 256
+LONGEST_FFT = 2**20  # about: a longer one keeps Ctrl-C waiting
 LIKE_SIZE = 100  # the largest ratio between large numbers that share an FFT
 
 
@@ -46,14 +47,15 @@ class Convolution:
         self._column = end
         if end % BLOCK or end == start:
             return
-        stop_if_asked()
         span = end & -end
         if span not in self._spectra:
             self._spectra[span] = np.fft.rfft(self._weights[: 2 * span])
-        spectrum = np.fft.rfft(self._history[:, end - span : end], 2 * span) * self._spectra[span]
+        recent = self._history[:, end - span : end]
         if end == self.pending.shape[1]:
             self.pending[:] = self._column = end = 0
-        self.pending[:, end : end + span] += np.fft.irfft(spectrum)[:, span:]
+        for axes in _in_groups(len(recent), span):
+            spectrum = np.fft.rfft(recent[axes], 2 * span) * self._spectra[span]
+            self.pending[axes, end : end + span] += np.fft.irfft(spectrum)[:, span:]
         self._block = self.pending[:, end : end + BLOCK].copy()
 
     def feed(self, values: Array) -> Array:
@@ -83,19 +85,20 @@ def correlated(weights: Array, samples: Array, count: int) -> Array:
     samples grow large, both are cut into stretches of like size, and each pair has its own FFT.
     """
     weights = weights[: count + len(samples)]
-    sizes = np.maximum.accumulate(np.abs(samples).max(axis=1))
+    sizes = np.maximum.accumulate(np.abs(samples.T, order="C").max(axis=0))
     heaviest = np.maximum.accumulate(np.abs(weights[::-1]))[::-1]
     heaviest /= heaviest[0] or 1
     sums = np.zeros((count, samples.shape[1]))
     for start, end in _stretches(sizes):
         met = slice(start, count + end)
         for first, last in _stretches(heaviest[met] * sizes[end - 1]):
-            stop_if_asked()
-            part = _convolved(weights[met][first:last], samples[start:end][::-1])
-            # Its first row pairs the stretch's first weight with its last sample.
-            n = first - (end - start - 1)
-            rows = slice(max(n, 0), min(n + len(part), count))
-            sums[rows] += part[rows.start - n : max(rows.stop - n, 0)]
+            # The steps n at which some of these weights meet some of these samples.
+            steps = range(max(first - (end - start - 1), 0), min(last, count))
+            for n in steps[::LONGEST_FFT]:
+                rows = min(steps.stop - n, LONGEST_FFT)
+                oldest = min(n + rows + end - start, last)
+                some = weights[met][max(n, first) : oldest], samples[start:end]
+                sums[n : n + rows] += _by_fft(*some, min(n - first, 0), rows)
     return sums
 
 
@@ -105,10 +108,23 @@ def _stretches(sizes: Array) -> Iterator[tuple[int, int]]:
     return pairwise([0, *(np.flatnonzero(np.diff(levels)) + 1).tolist(), len(sizes)])
 
 
-def _convolved(weights: Array, samples: Array) -> Array:
+def _by_fft(weights: Array, samples: Array, shift: int, count: int) -> Array:
+    """Σ_i weights[shift + n + i] · samples[i] for n < count, with zeros beyond both ends."""
     from scipy.fft import next_fast_len  # slow to import
 
-    length = len(weights) + len(samples) - 1
-    size = next_fast_len(length, real=True)
-    spectrum = np.fft.rfft(weights, size)[:, None] * np.fft.rfft(samples, size, axis=0)
-    return np.fft.irfft(spectrum, size, axis=0)[:length]
+    # Just long enough that nothing wraps around into these sums.
+    size = next_fast_len(max(len(samples) + max(shift + count, 0), len(weights) - shift), real=True)
+    spectrum, rows = np.fft.rfft(weights, size), np.arange(shift, shift + count)
+    sums = np.empty((samples.shape[1], count))
+    for axes in _in_groups(len(sums), size):
+        product = spectrum * np.fft.rfft(samples.T[axes], size).conj()
+        sums[axes] = np.fft.irfft(product, size)[:, rows]
+    return sums.T
+
+
+def _in_groups(axes: int, length: int) -> Iterator[slice]:
+    """As many axes at a time as make one FFT of a bearable length."""
+    group = LONGEST_FFT // length + 1
+    for start in range(0, axes, group):
+        stop_if_asked()
+        yield slice(start, start + group)

@@ -77,6 +77,8 @@ class _Sum:
         self.left_out = np.append(np.cumsum(terms[::-1])[::-1], 0) + beyond
         """A bound on the terms at and beyond each age."""
         self.total = float(self.left_out[0])
+        self.usual_size = float(self._sizes[older >= older[0] / 100].max())
+        """Over the ages that have most of the weight."""
 
     def _extrapolated(self) -> float:
         """The terms beyond the last age, if they go on as in the last two octaves."""
@@ -98,8 +100,8 @@ class _Sum:
         return math.inf
 
     def allowance(self, accuracy: float) -> float:
-        """`accuracy` is absolute, or relative for a small sum, and never finer than rounding."""
-        return max(accuracy * min(self.total, 1), 1e-15 * self.total, 1e-290)
+        """`accuracy` is absolute, or relative for a small past, and never finer than rounding."""
+        return max(accuracy * min(self.usual_size + self.total, 1), 1e-15 * self.total, 1e-290)
 
     def enough(self, accuracy: float) -> int:
         """The first age beyond which little enough is left out, or else the last."""
@@ -138,6 +140,9 @@ def horizon_of(kernel: Kernel, h: float, past: Path) -> Horizon:
         )
         raise refusal(past.key, past.source, rule)
     finite = {name: each for name, each in sums.items() if each.total < math.inf}
+    errors = {name: math.inf for name in sums if name not in finite}
+    if "energy" in finite:
+        finite.pop("dissipation", None)  # it is the smaller, and so is its error
     last = min(len(each.left_out) for each in finite.values()) - 1
     needed, wanted = (
         back[min(max(each.enough(accuracy) for each in finite.values()), last)]
@@ -149,13 +154,11 @@ def horizon_of(kernel: Kernel, h: float, past: Path) -> Horizon:
     index = min(int(np.searchsorted(back, steps)), last)
     size = distances[: index + 1].max()
     unrest = min(np.abs(offsets[index:] - offsets[index]).max(), size) / (size + TINY)
-    errors = {name: math.inf for name in sums if name not in finite}
     for name, each in finite.items():
-        implied = name == "dissipation" and "energy" in finite  # its error is the smaller
         error = each.error(index, unrest)
-        if not implied and error > max(each.allowance(1e-9), 1e-13 * each.total):
+        if error > max(each.allowance(1e-9), 1e-13 * each.total):
             errors[name] = error
-    grows = size > 10 * distances[tails >= tails[0] / 100].max()
+    grows = size > 10 * sums["average"].usual_size
     mass, largest = kernel.tail((steps + 1) * h), max(each.total for each in finite.values())
     return Horizon(steps, steps * h, float(mass), bool(grows), largest, errors)
 
