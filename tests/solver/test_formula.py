@@ -104,8 +104,8 @@ def test_a_hint_never_leads_to_another_formula(text, hint):
     assert bool(refused.value.unknown) == hint.startswith("declare")
 
 
-@pytest.mark.parametrize("g", ["x^2 + y^2 = 1", "x^2 + y^2 == 1"])
-def test_an_equation_is_no_set(g):
+@pytest.mark.parametrize("g", ["x^2 + y^2 = 1", "x^2 + y^2 == 1", "x^2 + y^2 < 1 and not x < 0.5"])
+def test_only_inequalities_make_a_set(g):
     with pytest.raises(sl.InputError, match='"<="'):
         sl.Scenario(shape=sl.FormulaShape(g))
 

@@ -105,7 +105,8 @@ class _Parser:
         if self.role == "set" and result in self.program.conditions:
             margin = self.program.margin(result)
             if margin is None:
-                raise Mistake('a set needs inequalities: write "<=" or ">=".', 0)
+                advice = 'write "<=" or ">=", and brackets around what follows "not"'
+                raise Mistake(f"a set needs inequalities between numbers: {advice}.", 0)
             result = margin
         self.program.finish(result)
         return self.program
@@ -119,8 +120,9 @@ class _Parser:
         return self.program.choose(row, then, self.nested(self.conditional))
 
     def alternatives(self) -> int:
+        signs = ("or", "|") if self.bars_join and not self.between_bars else ("or",)
         row = self.chain(self.comparison, {"and": Op.AND})
-        while sign := self.accept("or", "|" if self.bars_join and not self.between_bars else "or"):
+        while sign := self.accept(*signs):
             if sign == "|" and self.peek().position == self.peek(-1).position + 1:
                 self.accept("|")
             other = self.chain(self.comparison, {"and": Op.AND})

@@ -72,7 +72,9 @@ class Program:
             elif op == Op.LESS and self.literal(left) == 0 and right in margins:
                 margins[row] = margins[right]
             elif op in (Op.LESS, Op.AT_MOST):
-                margins[row] = self.apply(Op.SUBTRACT, right, left)
+                # "not x < 1" compares the condition "not x", which is never what a set means.
+                if self.conditions.isdisjoint((left, right)):
+                    margins[row] = self.apply(Op.SUBTRACT, right, left)
             elif op == Op.EQUAL and left in margins and self.literal(right) == 0:
                 margins[row] = self.apply(Op.NEGATE, margins[left])
             elif op != Op.EQUAL and left in margins and right in margins:
