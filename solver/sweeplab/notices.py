@@ -8,6 +8,7 @@ from sweeplab.formula import Formula
 from sweeplab.kernels import Kernel
 from sweeplab.memory import NOTICEABLE_MASS
 from sweeplab.parts import FormulaPart
+from sweeplab.sample_notices import about_samples
 from sweeplab.scenario import Scenario
 
 INFLATING_WEIGHT = 0.1
@@ -17,17 +18,18 @@ ASSUMED_CONSTANTS = {
 }
 
 
+def notices_at_start(scenario: Scenario) -> list[str]:
+    return notices_about(scenario) + about_samples(scenario)
+
+
 def notices_about(scenario: Scenario) -> list[str]:
+    """Those that also hold for a run that is carried on, whose samples may be a drag's latest."""
     notices = about_kernel(scenario.kernel) + about_constants(_formulas_in(scenario))
     if scenario.h > scenario.T and not scenario.endless:
         notices.append("The step h is longer than T, so the run has only its first point.")
     if scenario.forced:
         notices += _about_force(scenario)
-    if (
-        (cells := scenario.cells)
-        and (cells.count > 1 or cells.start)
-        and not scenario.past_path.is_zero
-    ):
+    if scenario.cells and scenario.cells.have_own_pasts and not scenario.past_path.is_zero:
         notices.append("The scenario's past is not used: each cell's past is its starting place.")
     return notices
 

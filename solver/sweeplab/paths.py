@@ -11,7 +11,7 @@ from sweeplab.errors import InputError, quoted, refusal
 from sweeplab.formula import Formula, Source
 from sweeplab.formula.machine import ROW
 from sweeplab.numeric import Array
-from sweeplab.settings import Expression, as_list, is_list
+from sweeplab.settings import Expression, as_list
 from sweeplab.user_functions import call_at_each, check_arguments
 
 PathLike: TypeAlias = Sequence[Source] | Callable[[float], Any]
@@ -43,7 +43,8 @@ def checked_path(key: str, path: Any) -> PathLike:
     if callable(path):
         check_arguments(key, path, "t")
         return path
-    sources = as_list(path) if is_list(path) else [path]
+    if (sources := as_list(path)) is None:
+        sources = [path]
     if len(sources) == 0:
         raise refusal(key, path, "must have a number or a formula in t for each axis")
     names = axis_names(len(sources))

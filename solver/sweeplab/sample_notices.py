@@ -61,7 +61,7 @@ def _wrapped(samples: Samples, end: float) -> str:
 def _far_past(scenario: Scenario) -> str:
     """The default past is the origin, which a measured track need not come near."""
     cells, shape = scenario.cells, scenario.shape
-    unused = cells and (cells.count > 1 or cells.start)
+    unused = cells and cells.have_own_pasts
     if unused or not scenario.past_path.is_zero or isinstance(shape, Everywhere):
         return ""
     pose, origin = scenario.motion.poses(np.zeros(1)), np.zeros((1, 2))

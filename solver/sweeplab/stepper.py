@@ -11,11 +11,10 @@ from sweeplab.errors import RunError, not_among, warn_of
 from sweeplab.loop import NO_FORCE, STRETCH
 from sweeplab.memory import RestingPast, memory_of
 from sweeplab.motions import Poses
-from sweeplab.notices import about_unconverged, notices_about
+from sweeplab.notices import about_unconverged, notices_about, notices_at_start
 from sweeplab.numeric import Array
 from sweeplab.particle import mover_of
 from sweeplab.paths import NotFinite
-from sweeplab.sample_notices import about_samples
 from sweeplab.scenario import Scenario, checked_scenario
 from sweeplab.settings import Whole
 from sweeplab.shapes.base import UNCONVERGED
@@ -39,7 +38,7 @@ class Stepper:
         self.n = 0
         """The next step to compute."""
         self._origin = 0, 0.0  # a step and its time, from which later steps are h apart
-        self._notices = notices_about(scenario) + about_samples(scenario)
+        self._notices = notices_at_start(scenario)
         self._mover = mover_of(scenario)
         self._memory = memory_of(scenario, self._mover.past)
         self._meters = meters_for(signals, scenario, self._memory)

@@ -115,8 +115,8 @@ def _tab(request: requests.Study) -> str:
 def _chosen(chosen: Values, key: str, kind: Any) -> Any:
     """A choice from a list that the scenario no longer offers gives way to the first on offer."""
     value = chosen.get(key, kind.example)
-    if isinstance(kind, Number | Whole) and math.isfinite(as_number(value)):
-        return as_number(value)
+    if isinstance(kind, Number | Whole) and math.isfinite(number := as_number(value)):
+        return number
     return kind.example if isinstance(kind, Choice) and value not in kind.options else value
 
 

@@ -24,8 +24,8 @@ class Crowd:
         assert scenario.cells is not None
         self._radii = scenario.cells.sizes
         self._contacts = Contacts(starting_places(scenario))
-        lone = scenario.cells.count == 1 and scenario.cells.start is None
-        self.past: Past = scenario.past_path if lone else RestingPast(self._contacts.places.ravel())
+        at_start = RestingPast(self._contacts.places.ravel())
+        self.past: Past = at_start if scenario.cells.have_own_pasts else scenario.past_path
         self._pressures: list[Array] = []
         self._links: list[Any] = []
 

@@ -72,6 +72,11 @@ class Cells(Part):
         return 2
 
     @property
+    def have_own_pasts(self) -> bool:
+        """Their starting places. Only a lone cell with no `start` has the scenario's past."""
+        return self.count > 1 or self.start is not None
+
+    @property
     def sizes(self) -> Array:
         """Each cell's radius."""
         return np.array(self.radii) if self.radii else np.full(self.count, self.radius)

@@ -7,7 +7,7 @@ from typing import Any
 from sweeplab.errors import InputError, refusal, suggestion
 from sweeplab.files.document import DEFAULT_KINDS, SECTIONS, Document, kind_of
 from sweeplab.parts import settings_of
-from sweeplab.settings import Numbers, Points, is_numeral
+from sweeplab.settings import Numbers, Points, as_number, is_numeral
 
 SHORT_KEYS = {
     "epsilon": "kernel.epsilon",
@@ -70,7 +70,7 @@ def _item(text: str, is_entry: bool, depth: int = 0) -> Any:
     inner = split_at_commas(text[1:-1]) if text[:1] + text[-1:] in ("()", "[]") else None
     if inner is not None and depth < 2 and (len(inner) > 1 or not is_entry):
         return [_item(part, True, depth + 1) for part in inner]
-    return float(text.replace("−", "-")) if is_numeral(text) else text
+    return as_number(text) if is_numeral(text) else text
 
 
 def split_at_commas(text: str) -> list[str] | None:

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from sweeplab.formula.functions import CONSTANTS, FUNCTIONS
+from sweeplab.formula.functions import CONSTANTS, FUNCTIONS, YIELDING_CONSTANTS
 
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 NAME = re.compile(rf"[^\W\dπ{SUPERSCRIPTS}][^\Wπ{SUPERSCRIPTS}]*")
@@ -105,7 +105,7 @@ def _meaning(kind: str, text: str, position: int) -> list[tuple[str, str]]:
 def _from_library(name: str, position: int) -> tuple[str, str]:
     if name in FUNCTIONS:
         return "function", name
-    constants = {**CONSTANTS, "E": math.e, "tau": math.tau, "inf": math.inf}
+    constants = {**CONSTANTS, **YIELDING_CONSTANTS, "inf": math.inf}
     if name not in constants:
         raise Mistake(f'there is no function or constant "{name[:40]}" here.', position)
     return "constant", repr(constants[name])

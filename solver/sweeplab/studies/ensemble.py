@@ -13,9 +13,8 @@ import numpy as np
 from sweeplab.loop import NO_FORCE, STRETCH, arguments_for, obstacle_of, take_steps
 from sweeplab.memory import memory_of
 from sweeplab.motions import Poses
-from sweeplab.notices import notices_about
+from sweeplab.notices import notices_at_start
 from sweeplab.numeric import Array, compiled
-from sweeplab.sample_notices import about_samples
 from sweeplab.scenario import Scenario
 from sweeplab.shapes import FormulaShape
 from sweeplab.shapes.base import Projection, call_with
@@ -65,7 +64,7 @@ class Ensemble:
         t, poses = self._poses[key]
         memory = memory_of(scenario)
         recall = memory.recall(len(t))[1]
-        notices = notices_about(scenario) + about_samples(scenario) + memory.horizon.notices
+        notices = notices_at_start(scenario) + memory.horizon.notices
         position, average = np.empty((2, *poses.centre.shape))
         outputs = position, average, np.empty(len(t), np.int8)
         self._calls.append(

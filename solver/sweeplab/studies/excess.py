@@ -7,6 +7,7 @@ from sweeplab.motions import Poses
 from sweeplab.numeric import Array, lengths
 from sweeplab.scenario import Scenario
 from sweeplab.shapes import Ball, Shape
+from sweeplab.shapes.custom import is_unbounded
 from sweeplab.studies.base import Progress
 
 BATCH = 256
@@ -22,7 +23,7 @@ def excesses(scenario: Scenario, t: Array, progress: Progress) -> Array:
     if not (np.diff(poses.angle).any() or np.diff(poses.scale).any()):
         return shifts  # exact for a bounded set, and an upper bound for any other
     outline = shape.outline()
-    if np.abs(outline).max() > 1e5 and not shape.kind:
+    if is_unbounded(shape, outline):
         raise refusal(
             "shape", shape, "the excess of a set that turns is finite only if it is bounded"
         )
