@@ -25,8 +25,7 @@ def notices_at_start(scenario: Scenario) -> list[str]:
 def notices_about(scenario: Scenario) -> list[str]:
     """Those that also hold for a run that is carried on, whose samples may be a drag's latest."""
     notices = about_kernel(scenario.kernel) + about_constants(_formulas_in(scenario))
-    if scenario.h > scenario.T and not scenario.endless:
-        notices.append("The step h is longer than T, so the run has only its first point.")
+    notices += about_step(scenario)
     if scenario.forced:
         notices += _about_force(scenario)
     if scenario.cells and scenario.cells.have_own_pasts and not scenario.past_path.is_zero:
@@ -47,6 +46,12 @@ def about_kernel(kernel: Kernel) -> list[str]:
             f"about {kernel.mass_in_doubt:.2g} may be misplaced."
         )
     return notices
+
+
+def about_step(scenario: Scenario) -> list[str]:
+    if scenario.h > scenario.T and not scenario.endless:
+        return ["The step h is longer than T, so the run has only its first point."]
+    return []
 
 
 def about_constants(formulas: Sequence[Formula]) -> list[str]:

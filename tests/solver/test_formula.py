@@ -91,7 +91,7 @@ def test_a_parameter_comes_before_a_newer_function():
         r"\log(t)": r"write \ln", "sin^-1(t)": "asin(…) for the inverse",
         r"\sin t\,e^{-t}": "write sin(…)", r"\sin 2\cdot t": "write sin(…)",
         r"\sin^22t": "write sin(…)", "\frac{t}{2}": "single quotes", "2\times t": "raw string",
-        "e^-pit": 'Did you mean "(pi*t)"', "1/pit^2": "declare pit",
+        "e^-pit": 'Did you mean "(pi*t)"', "1/pit^2": "declare pit", "sint^2": "declare sint",
         r"\sin t/2": "write sin(…)", r"\sin t(1 + t)": "write sin(…)", r"\int t": "LaTeX",
     }.items(),
 )  # fmt: skip

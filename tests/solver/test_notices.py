@@ -85,6 +85,7 @@ def test_ordinary_input_and_the_presets_get_none(scenario):
         (lambda: studies.sweep(NEWTON, {"epsilon": [0.5, 1]}), "did not converge", "2 of 2 runs"),
         (lambda: studies.convergence(PUSHED), "inflates", "1 of 8 runs (h = 0.25)."),
         (lambda: studies.short_memory(PUSHED, [4, 64, 256], 0.01), "inflates", "ε = 64; ε = 256"),
+        (lambda: studies.comparison(sl.Exponential(), 2, 1), "longer than T", ""),
         (lambda: studies.energy(GAUSSIAN), "hypotheses", ""),
         (lambda: studies.comparison(sl.Exponential(), 0.1, 1, source="tau"), "source, tau is", ""),
     ],

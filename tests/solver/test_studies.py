@@ -242,6 +242,13 @@ def test_a_sweep_is_the_runs_and_survives_a_failed_point():
     assert "kernel.epsilon = -1" in result.failures[1, 0]
 
 
+def test_a_point_that_fails_without_a_word_is_still_a_failure():
+    def metric(run):
+        raise sl.RunError("")
+
+    assert studies.sweep(DISK, {"R": [1]}, metric).failures == {(0,): ""}
+
+
 def test_each_metric_follows_its_definition():
     run = sl.simulate(DISK)
     steps = np.linalg.norm(np.diff(run.position, axis=0), axis=1)

@@ -30,8 +30,9 @@ def unknown_name(
     listing = f" The names here are {', '.join(known)}." if known else ""
     meant = _meant(name[:LONGEST_NAME], text, known, called)
     if "*" in meant and BINDS_TIGHTLY.search(before[-LONGEST_NAME:]):
-        meant = "" if after.startswith(("^", "**", *SUPERSCRIPTS)) else f"({meant})"
-    if meant:
+        meant = f"({meant})"
+    # A power after brackets would take in more than was written: sint^2 need not be sin(t)^2.
+    if meant and not (meant.endswith(")") and after.startswith(("^", "**", *SUPERSCRIPTS))):
         return Mistake(f'"{name}" is unknown. Did you mean "{meant}"?{listing}', position)
     if called:
         product = f" For a product, write {name}*(…) and declare {name} under [parameters]."

@@ -65,7 +65,7 @@ class Sweep:
 class Outcome(NamedTuple):
     value: float = math.nan
     notices: tuple[str, ...] = ()
-    failure: str = ""
+    failure: str | None = None
 
 
 @announced
@@ -92,7 +92,7 @@ def sweep(
     outcomes = _outcomes(scenario, axes, metric, executor, progress)
     for index, outcome in zip(np.ndindex(values.shape), outcomes, strict=True):
         values[index] = outcome.value
-        if outcome.failure:
+        if outcome.failure is not None:
             failures[index] = outcome.failure
         else:
             gathering.add(_named(axes, index) if outcome.notices else "", outcome.notices)

@@ -10,7 +10,7 @@ from sweeplab.kernels import FormulaKernel, Kernel
 from sweeplab.memory.history import summed_past
 from sweeplab.memory.horizon import horizon_of
 from sweeplab.motions import Lissajous
-from sweeplab.notices import about_constants, about_kernel
+from sweeplab.notices import about_constants, about_kernel, about_step
 from sweeplab.numeric import Array
 from sweeplab.scenario import Parameters, Scenario
 from sweeplab.settings import Expression
@@ -84,7 +84,7 @@ def comparison(
     # This equation has no force to inflate, and no energy.
     formulas += kernel.formulas.values() if isinstance(kernel, FormulaKernel) else ()
     errors = {name: error for name, error in horizon.errors.items() if name == "average"}
-    notices = about_kernel(kernel) + about_constants(formulas)
+    notices = about_kernel(kernel) + about_constants(formulas) + about_step(line)
     notices += replace(horizon, errors=errors).notices
     layer = upper = residual = np.full(count, np.nan)
     if np.isfinite(mean_age := moments[1]):
