@@ -12,6 +12,8 @@ EQUATIONS = {
     "position": r"X^n = P_{C^n}(\bar{X}^n)",
     "position-forced": r"X^n = P_{C^n}(\bar{X}^n + f^n / (1 - w_0))",
     "position-trapezoidal": r"X^n = P_{C^n}(\bar{X}^n + f^n)",
+    "classical": r"X^n = P_{C^n}(X^{n-1})",
+    "classical-forced": r"X^n = P_{C^n}(X^{n-1} + h f^n / \mu_1)",
 }
 
 matplotlib.rcParams.update({"mathtext.fontset": "cm", "svg.hashsalt": "sweeplab"})

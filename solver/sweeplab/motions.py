@@ -75,6 +75,7 @@ class Lissajous(Motion):
     """centreᵢ(t) = amplitudeᵢ · sin(frequencyᵢ · t + phaseᵢ), and angle(t) = spin · t."""
 
     kind = "lissajous"
+    equation = "centre = A sin(ωt + φ) on each axis"
 
     amplitude: Sequence[float] = setting(
         PerAxis("Amplitude A", "How far the centre swings.", each=Number(slider=(0, 5))), (2.0, 2.0)

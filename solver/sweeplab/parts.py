@@ -40,10 +40,12 @@ class Part:
     """One section of a scenario, checked on construction.
 
     A subclass that sets `kind` becomes a ``type`` of its section, in files and on the page.
+    The page shows its `equation` there, if it has one.
     """
 
     section: ClassVar[str]
     kind: ClassVar[str] = ""
+    equation: ClassVar[str] = ""
     kinds: ClassVar[dict[str, dict[str, type["Part"]]]] = {}
 
     def __init_subclass__(cls) -> None:

@@ -76,7 +76,7 @@ class Scenario:
     h: float = setting(
         Number(
             "Time step h",
-            "Make it small: the red arrow does not shrink.",
+            "The time from one step to the next.",
             above=0,
             slider=(1e-4, 1),
             logarithmic=True,

@@ -1,4 +1,4 @@
-"""A line chart as plain data, which matplotlib draws for files and Bokeh for the page."""
+"""Charts as plain data, which matplotlib draws for files and Bokeh for the page."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -45,6 +45,31 @@ class Chart:
         """A series with a gap wherever it has no place on the axes."""
         placed = (np.abs(series.y) < 1e200) & ((series.y > 0) | (not self.log_y))
         return series.x, np.where(placed, series.y, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class HeatMap:
+    """``values[i, j]`` belongs to ``x[i]`` and ``y[j]``."""
+
+    title: str
+    x_label: str
+    y_label: str
+    x: Array
+    y: Array
+    values: Array
+    log_x: bool = False
+    log_y: bool = False
+
+    @property
+    def edges(self) -> tuple[Array, Array]:
+        return _edges(self.x, self.log_x), _edges(self.y, self.log_y)
+
+
+def _edges(centres: Array, logarithmic: bool) -> Array:
+    places = np.log(centres) if logarithmic else centres
+    halves = np.diff(places) / 2 if len(places) > 1 else np.array([0.5])
+    edges = np.r_[places[0] - halves[0], places[:-1] + halves, places[-1] + halves[-1]]
+    return np.exp(edges) if logarithmic else edges
 
 
 QUANTITIES = {

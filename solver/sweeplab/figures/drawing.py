@@ -1,12 +1,16 @@
 """Draw a chart with matplotlib, and save any figure with a record of what it shows."""
 
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, BinaryIO
 
 import matplotlib
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
-from sweeplab.figures.charts import Chart
+from sweeplab.figures.charts import Chart, HeatMap
 from sweeplab.figures.palette import GRID, INK, MUTED, PAPER
 from sweeplab.files.tables import record_of
 from sweeplab.scenario import Scenario
@@ -15,25 +19,52 @@ from sweeplab.version import __version__
 MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "": ""}
 
 
-def blank_figure(size: tuple[float, float], x_label: str, y_label: str) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=size, layout="constrained", facecolor=PAPER)
+def _axes(figure: Figure | SubFigure, x_label: str, y_label: str) -> Axes:
     axes = figure.add_subplot(xlabel=x_label, ylabel=y_label, axisbelow=True)
     axes.grid(color=GRID, linewidth=0.7)
     axes.tick_params(colors=MUTED, labelcolor=INK)
     for spine in axes.spines.values():
         spine.set_color(MUTED)
-    return figure, axes
+    return axes
 
 
-def chart_figure(chart: Chart) -> Figure:
-    figure, axes = blank_figure((5.2, 4.4), chart.x_label, chart.y_label)
+def blank_figure(size: tuple[float, float], x_label: str, y_label: str) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=size, layout="constrained", facecolor=PAPER)
+    return figure, _axes(figure, x_label, y_label)
+
+
+def chart_figure(*charts: Chart | HeatMap) -> Figure:
+    """The charts in rows of two."""
+    columns, rows = min(len(charts), 2), math.ceil(len(charts) / 2)
+    figure = Figure(figsize=(5.2 * columns, 4.4 * rows), layout="constrained", facecolor=PAPER)
+    for chart, panel in zip(charts, figure.subfigures(rows, columns, False).flat, strict=False):
+        axes = _axes(panel, chart.x_label, chart.y_label)
+        axes.set_title(chart.title)
+        axes.set_xscale("log" if chart.log_x else "linear")
+        axes.set_yscale("log" if chart.log_y else "linear")
+        if isinstance(chart, HeatMap):
+            panel.colorbar(axes.pcolormesh(*chart.edges, chart.values.T))
+        else:
+            _draw_lines(panel, axes, chart)
+    return figure
+
+
+def _draw_lines(panel: SubFigure, axes: Axes, chart: Chart) -> None:
     for series in chart.series:
         style: dict[str, Any] = {"linestyle": (0, series.dash), "marker": MARKERS[series.marker]}
         axes.plot(*chart.drawable(series), color=series.colour, label=series.label, **style)
-    axes.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")
-    axes.set_title(chart.title)
-    figure.legend(loc="outside lower center", ncols=2, frameon=False)
-    return figure
+    if chart.equal_axes:
+        axes.set_aspect("equal", adjustable="datalim")
+    if any(series.label for series in chart.series):
+        panel.legend(loc="outside lower center", ncols=2, frameon=False)
+
+
+@contextmanager
+def any_script() -> Iterator[None]:
+    """A name in a script that the font lacks is drawn as boxes, and is whole in the metadata."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
 
 
 def save_figure(figure: Figure, file: BinaryIO, suffix: str, scenario: Scenario) -> None:
@@ -44,5 +75,5 @@ def save_figure(figure: Figure, file: BinaryIO, suffix: str, scenario: Scenario)
         ".pdf": {"Creator": creator, "Subject": record, "CreationDate": None},
     }
     # Journals refuse the Type 3 fonts that matplotlib embeds by default.
-    with matplotlib.rc_context({"pdf.fonttype": 42}):
+    with matplotlib.rc_context({"pdf.fonttype": 42}), any_script():
         figure.savefig(file, format=suffix[1:], dpi=240, metadata=metadata[suffix])

@@ -1,19 +1,18 @@
 """The scene of a planar run, as a figure or an animation."""
 
 import textwrap
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import BinaryIO
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.patches import Polygon
+from matplotlib.lines import Line2D
 from PIL import Image
 
-from sweeplab.figures.drawing import blank_figure, save_figure
-from sweeplab.figures.palette import MUTED, SET
-from sweeplab.figures.subjects import CrowdDrawing, ParticleDrawing
+from sweeplab.figures.drawing import any_script, blank_figure, save_figure
+from sweeplab.figures.layers import layers_of, pinned_layers_of, walls
+from sweeplab.figures.palette import PINNED
+from sweeplab.figures.view import View, row_at
 from sweeplab.files.tables import record_of
 from sweeplab.trajectory import Trajectory
 
@@ -24,70 +23,73 @@ ANIMATION_DPI = 100
 class Scene:
     """A figure of a whole run, which can show the run up to any of its rows."""
 
-    def __init__(self, run: Trajectory) -> None:
-        self.run = run
+    def __init__(self, run: Trajectory, view: View | None = None) -> None:
+        self.run, self._view = run, (view := view or View())
         self.figure, self.axes = blank_figure((5.8, 6.1), "$x$", "$y$")
-        self._poses = run.scenario.motion.poses(run.t)
-        self._outline = run.scenario.shape.outline()
-        self._set = Polygon(
-            [[0, 0]], facecolor=SET + "22", edgecolor=SET, lw=1.5, label="moving set"
-        )
-        self._subject = (CrowdDrawing if run.scenario.cells else ParticleDrawing)(self.axes, run)
-        self.axes.add_patch(self._set)
-        (path,) = self.axes.plot(*self._poses.centre.T, color=MUTED, lw=0.6, alpha=0.5, zorder=0.8)
-        path.set_label("path of its centre")
-        keys = [*self._subject.keys, self._set, path]
-        self.figure.legend(
-            handles=keys, loc="outside lower center", ncols=3, frameon=False, fontsize=9.5
-        )
-        self._frame_everything()
+        self._layers = layers_of(self.axes, run, view.layers)
+        keys = [layer.key for layer in self._layers if layer.key]
+        self._pinned_layers = []
+        if view.pinned is not None:
+            self._pinned_layers = pinned_layers_of(self.axes, view.pinned, view.layers)
+            label = textwrap.fill(f"pinned: {view.pinned_label}", 26)
+            keys.append(Line2D([], [], color=PINNED, marker="o", ms=5, label=label))
+        if keys:
+            legend = self.figure.legend(
+                handles=keys, loc="outside lower center", ncols=3, frameon=False, fontsize=9.5
+            )
+            if view.pinned is not None:
+                legend.get_texts()[-1].set_parse_math(False)  # it may quote a formula
+        self._frame()
         if name := run.scenario.name:
             self.figure.suptitle(textwrap.fill(name, 55), parse_math=False)
 
-    def _frame_everything(self) -> None:
-        rows = slice(None, None, len(self.run) // 500 + 1)
-        swept = self._poses.at(rows).to_world(self._outline).reshape(-1, 2)
-        points = np.vstack(
-            [swept, self.run.position.reshape(-1, 2), self.run.average.reshape(-1, 2)]
-        )
-        points = self._subject.wall(np.array([points.min(axis=0), points.max(axis=0)]))
+    def _frame(self) -> None:
         self.axes.ignore_existing_data_limits = True
-        self.axes.update_datalim(points)
+        if self._view.box is not None:
+            left, bottom, right, top = self._view.box
+            self.axes.update_datalim([(left, bottom), (right, top)])
+            self.axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+            return
+        for run in (self.run, self._view.pinned):
+            if run is not None:
+                rows = slice(None, None, len(run) // 500 + 1)
+                swept = walls(run, run.scenario.shape.outline(), rows)
+                for points in (swept, run.position, run.average):
+                    self.axes.update_datalim(points.reshape(-1, 2))
         self.axes.set_aspect("equal", adjustable="datalim")
         self.axes.autoscale_view()
 
     def show(self, row: int) -> None:
-        self._set.set_xy(self._subject.wall(self._poses.at([row]).to_world(self._outline)[0]))
-        self.axes.set_title(f"t = {self.run.t[row]:.2f}", loc="right", fontsize=11)
-        self._subject.show(row)
+        t = self.run.t[row]
+        self.axes.set_title(f"t = {t:.2f}", loc="right", fontsize=11)
+        for layer in self._layers:
+            layer.show(row)
+        if self._view.pinned is not None:
+            for layer in self._pinned_layers:
+                layer.show(row_at(self._view.pinned, t))
 
 
-@contextmanager
-def _any_script() -> Iterator[None]:
-    """A name in a script that the font lacks is drawn as boxes, and is whole in the metadata."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield
-
-
-def write_still(run: Trajectory, file: BinaryIO, suffix: str, row: int = -1) -> None:
-    scene = Scene(run)
-    scene.show(row % len(run))
-    with _any_script():
-        save_figure(scene.figure, file, suffix, run.scenario)
+def write_still(run: Trajectory, file: BinaryIO, suffix: str, t: float, view: View | None) -> None:
+    scene = Scene(run, view)
+    scene.show(row_at(run, t))
+    save_figure(scene.figure, file, suffix, run.scenario)
 
 
 def write_animation(
-    run: Trajectory, file: BinaryIO, most_frames: int, progress: Callable[[float], object]
+    run: Trajectory,
+    file: BinaryIO,
+    most_frames: int,
+    progress: Callable[[float], object],
+    view: View | None,
 ) -> None:
     """One unit of time lasts a second, unless that would take more than `most_frames`."""
-    scene = Scene(run)
+    scene = Scene(run, view)
     scene.figure.set_dpi(ANIMATION_DPI)
     canvas = FigureCanvasAgg(scene.figure)
 
     def picture(row: int) -> Image.Image:
         scene.show(row)
-        with _any_script():
+        with any_script():
             canvas.draw()
         return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 

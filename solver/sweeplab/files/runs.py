@@ -7,13 +7,15 @@ from typing import BinaryIO
 
 import numpy as np
 
+from sweeplab.figures.view import View
 from sweeplab.files.tables import TABLE_WRITERS
 from sweeplab.notices import about_unconverged
 from sweeplab.scenario import Scenario
 from sweeplab.stepper import Stepper, advance_or_stop
 from sweeplab.trajectory import SIGNALS, Trajectory, joined
 
-RUN_FORMATS = (*TABLE_WRITERS, ".svg", ".pdf", ".png", ".gif")
+FIGURE_FORMATS = (".svg", ".pdf", ".png")
+RUN_FORMATS = (*TABLE_WRITERS, *FIGURE_FORMATS, ".gif")
 MOST_DRAWN_STEPS, MOST_DRAWN_STEPS_OF_CELLS = 20_000, 1_000
 ANIMATION_FRAMES = 300
 MOST_VALUES_A_CHUNK = 2**16
@@ -55,6 +57,7 @@ def write_run(
     suffix: str,
     until: float = math.inf,
     frames: int = ANIMATION_FRAMES,
+    view: View | None = None,
 ) -> None:
     """A still figure shows the run up to time `until`. An animation has at most `frames`."""
     if suffix in TABLE_WRITERS:
@@ -62,15 +65,14 @@ def write_run(
         return
     from sweeplab.figures import scene
 
-    run = _thinned(recording, until)
+    run = drawable_run(recording, until)
     if len(run) and suffix == ".gif":
-        scene.write_animation(run, file, frames, recording.progress)
+        scene.write_animation(run, file, frames, recording.progress, view)
     elif len(run):
-        row = int(np.searchsorted(run.t, until * (1 + 1e-12), "right")) - 1
-        scene.write_still(run, file, suffix, max(row, 0))
+        scene.write_still(run, file, suffix, until, view)
 
 
-def _thinned(recording: Recording, until: float) -> Trajectory:
+def drawable_run(recording: Recording, until: float) -> Trajectory:
     """No more steps than a figure can show, with the one at `until` and the last among them."""
     scenario, pieces = recording.scenario, []
     stride = (
