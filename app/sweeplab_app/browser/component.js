@@ -25,12 +25,11 @@ function create(model, view, assets) {
 class Playback {
   #model;
   #player;
-  #studies;
   #timer = null;
   #waiting = 0;
 
-  constructor(model, transport, { player, studies }) {
-    [this.#model, this.#player, this.#studies] = [model, player, studies];
+  constructor(model, transport, player) {
+    [this.#model, this.#player] = [model, player];
     transport.addEventListener("t", () => this.#seek());
     player.on("frame", () => {
       if (this.#timer !== null) return;
@@ -43,8 +42,7 @@ class Playback {
     model.on("t", () => model.t === player.clock || this.#seek());
     model.on("speed", () => player.setSpeed(model.speed));
     model.on("playing", () => {
-      if (model.playing !== player.playing)
-        this.#obey(() => this.#studies.playWhenShown(model.playing));
+      if (model.playing !== player.playing) this.#obey(() => player.play(model.playing));
     });
   }
 
@@ -84,7 +82,7 @@ export async function show({ model, el, view }, assets) {
   });
 
   simulator.playback ??= start(shell, transport, model).then(
-    (parts) => new Playback(model, transport, parts),
+    (player) => new Playback(model, transport, player),
   );
   (await simulator.playback).listen();
 }

@@ -9,6 +9,13 @@ export function element(tag, properties = {}, ...children) {
 export const button = (text, onclick, properties = {}) =>
   element("button", { type: "button", onclick, ...properties }, text);
 
+export function svg(tag, attributes, ...children) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
 /** Write only what changed: each write costs a layout. */
 export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
@@ -24,7 +31,7 @@ export function paced(milliseconds, calm, draw) {
   };
 }
 
-export const isPressed = (toggle) => toggle.ariaPressed === "true";
+export const same = (a, b) => a === b || JSON.stringify(a) === JSON.stringify(b);
 
 export function fixed(number, digits = 3) {
   const text = Math.abs(number) < 1e5 ? number.toFixed(digits) : number.toExponential(2);

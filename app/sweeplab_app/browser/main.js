@@ -1,88 +1,98 @@
 // Wires one simulator together, and opens its first run.
 
+import { Pinned } from "./player/pinned.js";
 import { Player } from "./player/player.js";
 import { Drag } from "./scene/drag.js";
+import { Handles } from "./scene/handles.js";
 import { Scene } from "./scene/scene.js";
 import { embedPlots } from "./scene/sources.js";
-import { interruptedState, watchConnection } from "./ui/connection.js";
+import { History } from "./state/history.js";
+import { Moments } from "./state/moments.js";
+import { Opener } from "./state/opening.js";
+import { keepOverReload, momentBeforeReload } from "./state/reload.js";
+import { Screen } from "./state/screen.js";
+import { watchConnection } from "./ui/connection.js";
 import { setUpExports } from "./ui/exports.js";
 import { setUpFiles } from "./ui/files.js";
-import { setUpForm } from "./ui/form.js";
-import { JobLane } from "./ui/jobs.js";
+import { Form } from "./ui/form.js";
+import { setUpHelp } from "./ui/help.js";
 import { setUpKeys } from "./ui/keys.js";
+import { setUpLegend } from "./ui/legend.js";
 import { Lessons } from "./ui/lessons.js";
 import { Links } from "./ui/links.js";
+import { setUpPin } from "./ui/pin.js";
 import { setUpPlayback } from "./ui/playback.js";
+import { setUpPresenting } from "./ui/presenting.js";
 import { setUpSide } from "./ui/side.js";
 import { Studies } from "./ui/studies.js";
-import { recolour, setUpTheme } from "./ui/theme.js";
+import { setUpTheme } from "./ui/theme.js";
 
-/** `wanted` has the `t`, `playing` and `speed` to start with. It is read once the run is there. */
+/** `wanted` has the `t`, `playing` and `speed` to start with. Resolves to the player. */
 export async function start(shell, transport, wanted) {
+  const screen = new Screen(shell.settings);
   const player = new Player(transport, shell.signal);
-  const links = new Links(shell, player);
-  setUpTheme(shell, (theme) => links.keep("theme", theme));
+  const parts = { shell, transport, screen, player, pinned: new Pinned(transport, screen, player) };
+  // The shell has read these from the link, so that the first paint is right.
+  const has = (mode) => shell.classList.contains(mode);
+  screen.set({ embed: has("embedded"), present: has("presenting") });
+  setUpTheme(shell, screen);
+  setUpHelp(shell);
   watchConnection(shell, transport, player);
-  const bokeh = await embedPlots(shell);
-  recolour(shell, bokeh);
-  const exportLane = new JobLane(transport, "export");
-  const scene = new Scene(shell, bokeh.get_model_by_name("scene"), player);
-  const drag = new Drag(shell, player, scene);
-  const studies = new Studies(shell, transport, player, exportLane);
-  const lessons = new Lessons(shell, { player, scene, studies, openLink });
 
+  const bokeh = await embedPlots(shell);
+  const scene = new Scene(parts, bokeh.get_model_by_name("scene"));
+  const drag = new Drag(parts, scene);
+  const [opener, moments] = [new Opener(parts, drag), new Moments(parts, drag)];
+  const lessons = new Lessons(parts, opener);
+  new Handles(parts, scene, drag);
+  new Studies(parts, new Form(parts, opener));
+  setUpPlayback(shell, player, () => (drag.active ? drag.start() : player.restart()));
+  setUpLegend(parts);
+  setUpPin(parts, drag);
+  setUpSide(parts, bokeh);
+  setUpPresenting(parts);
+  setUpExports(parts);
+  setUpFiles(shell, player, ({ lesson, page }) =>
+    lesson ? lessons.begin(lesson) : opener.loaded(page),
+  );
   // Saving, exporting and studying a drag all mean the drag, and not the motion that it replaced.
   for (const control of shell.all("#save, #export, [role=tab]:not(:first-child)")) {
     control.addEventListener("click", () => drag.keep(), { capture: true });
   }
-  setUpPlayback(shell, player, () => (drag.active ? drag.start() : player.restart()));
-  setUpKeys(shell);
-  setUpSide(shell, bokeh, player);
-  setUpExports(shell, player, exportLane);
-  setUpFiles(shell, player, ({ lesson, page }) => (lesson ? lessons.begin(lesson) : present(page)));
-  setUpForm(shell, player, (name) => openLink(`preset=${name}`));
   transport.addEventListener("scenario", async () => {
     const { error } = await player.follow();
     shell.announce("following", error && `A change in Python cannot be shown: ${error.message}`);
   });
 
-  /** Start a scenario that was just opened, as the page's own keys of its link ask. */
-  async function present(page, { t, playing } = { t: 0, playing: true }) {
-    const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
-    player.seek(page.t ?? t);
-    studies.playWhenShown(page.t === undefined && playing && !calm);
-    if (page.drag) await drag.start();
+  async function resume(moment) {
+    if (!moment || (await moments.restore(moment))) return false;
+    screen.set(moment.screen);
+    player.setSpeed(moment.speed);
+    return true;
   }
 
+  /** Resolves to whether the page's link, if it has one, was opened. */
   async function openLink(query) {
-    const { error, page } = await player.load({ action: "link", query });
-    shell.announce("opening", error && `The link was not opened: ${error.message}`);
-    if (!error) await present(page);
+    const page = await opener.first(query, wanted);
+    if (page?.lesson) await lessons.open(page);
+    if (!page && query) await opener.first("", wanted);
+    return page !== null;
   }
 
-  /** Python's scenario, unless the link names another. */
-  async function openFirst(query) {
-    const { error, page } = await player.load({ action: "open", query }, wanted.t);
-    const what = query ? "The link was not opened" : "The run did not start";
-    if (error) shell.announce("opening", `${what}: ${error.message}`);
-    else await present(page, wanted);
-    return page;
-  }
+  const resumed = shell.ownsPage && (await resume(momentBeforeReload()));
+  const opened = resumed || (await openLink(shell.ownsPage ? location.search : ""));
+  whenRunning(player, () => {
+    const links = new Links(parts, moments, opened);
+    setUpKeys(parts, new History(parts, moments));
+    const worthKeeping = () => (opened || links.following) && !player.run.python;
+    if (shell.ownsPage)
+      keepOverReload(() => (worthKeeping() ? moments.toKeep() : null), shell.signal);
+  });
+  return player;
+}
 
-  const [interrupted, query] = shell.ownsPage ? [interruptedState(), location.search] : [null, ""];
-  const page = await openFirst(query);
-  if (page) {
-    for (const key of ["theme", "embed"]) links.keep(key, page[key]);
-  } else if (query) {
-    await openFirst("");
-  }
-  player.setSpeed(wanted.speed);
-  links.follow();
-  if (interrupted && !drag.active) {
-    await player.load({ action: "document", document: interrupted.document }, interrupted.t);
-    player.play(interrupted.playing);
-  } else if (page?.lesson) {
-    await lessons.open(page.lesson);
-  }
-  return { player, studies };
+/** A run that could not start may yet be mended from Python. */
+function whenRunning(player, listener) {
+  if (player.run) listener();
+  else player.addEventListener("run", listener, { once: true });
 }

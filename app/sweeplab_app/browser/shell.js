@@ -19,7 +19,9 @@ export class Shell {
     this.classList = this.frame.classList;
     this.classList.toggle("owns-page", ownsPage);
     this.query = new URLSearchParams(ownsPage ? location.search : "");
+    // The link is read in full only once the server answers, and these must not flash.
     this.classList.toggle("embedded", this.query.get("embed") === "1");
+    this.classList.toggle("presenting", this.query.get("present") === "1");
   }
 
   /** Aborts when the simulator leaves the page. */
@@ -29,6 +31,10 @@ export class Shell {
 
   byId(id) {
     return this.#root.getElementById(id);
+  }
+
+  get focused() {
+    return this.#root.activeElement;
   }
 
   all(selector) {

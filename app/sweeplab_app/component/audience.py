@@ -7,8 +7,8 @@ from sweeplab_app.desk.desk import Answer, Desk
 from sweeplab_app.protocol.wire import Envelope
 
 MOST_VIEWS = 16
-# For the run, a study, an export and a ping. A view never has more, so only a flood is ignored.
-OPEN_REQUESTS_A_VIEW = 4
+# For two runs, a study, its options, an export and a ping. Only a flood has more, and is ignored.
+OPEN_REQUESTS_A_VIEW = 6
 
 
 class Audience:

@@ -16,15 +16,28 @@ import jinja2
 from bokeh.document import Document
 
 from sweeplab.figures import palette
+from sweeplab.figures.view import USUAL_LAYERS
 from sweeplab.files.scenarios import presets
+from sweeplab_app.glossary import GLOSSARY
 from sweeplab_app.lessons import lessons
 from sweeplab_app.plots.scene import scene_plot
 from sweeplab_app.plots.side import signals_plot, weights_plot
 from sweeplab_app.protocol.limits import limits
+from sweeplab_app.protocol.screen import SIGNALS
 from sweeplab_app.tabs import TABS
 
 BROWSER = Path(__file__).parents[1] / "browser"
-STYLE_SHEETS = ("theme", "layout", "controls", "stage", "study", "overlays")
+STYLE_SHEETS = (
+    "theme",
+    "header",
+    "controls",
+    "stage",
+    "side",
+    "study",
+    "overlays",
+    "layout",
+    "modes",
+)
 
 
 class FrontEnd(NamedTuple):
@@ -39,14 +52,19 @@ def front_end() -> FrontEnd:
     settings = {
         "palette": palette.NAMED,
         "limits": vars(limits()),
+        "glossary": GLOSSARY,
+        "usual_layers": USUAL_LAYERS,
+        "signals": SIGNALS,
+        "lessons": {name: lesson["title"] for name, lesson in lessons().items()},
         "tabs": {
-            k: {"title": tab.title, "introduction": tab.introduction} for k, tab in TABS.items()
+            name: {"title": tab.title, "introduction": tab.introduction, "terms": tab.terms}
+            for name, tab in TABS.items()
         },
     }
     markup = templates().get_template("simulator.html")
     contents = {
         "modules": _modules(),
-        "html": markup.render(settings=settings, presets=presets(), lessons=lessons()),
+        "html": markup.render(settings=settings, presets=presets()),
         "css": "".join(map(_style_sheet, STYLE_SHEETS)),
         "settings": settings,
         "plots": _plots(),

@@ -28,11 +28,11 @@ from sweeplab_app.desk.desk import Change
 from sweeplab_app.internals import Component, disable_widgets, keeping_references, watch_first
 from sweeplab_app.protocol import wire
 from sweeplab_app.protocol.replies import News, Reply
+from sweeplab_app.protocol.screen import SPEED
 from sweeplab_app.visit.description import differences
 from sweeplab_app.visit.playable import check_playable
 
 TIME = Number("Time t", "The time on screen. While it plays, this is where it last stood.")
-SPEED = Number("Speed", "Units of time a second.", above=0, at_most=100, slider=(0.1, 4))
 PLAYBACK: dict[str, Setting] = {"t": TIME, "playing": Flag(), "speed": SPEED}
 
 

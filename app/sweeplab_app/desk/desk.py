@@ -49,7 +49,7 @@ class Desk:
     def __init__(self, scenario: Callable[[], Scenario], with_workers: bool) -> None:
         self._scenario, self._with_workers = scenario, with_workers
         self._visit = Visit(scenario())
-        self._jobs = Jobs(scenario, with_workers)
+        self._jobs = Jobs(scenario, lambda: self._visit.pinned_scenario, with_workers)
         self._turn = asyncio.Lock()
         self._costly_until = 0.0
 

@@ -1,22 +1,21 @@
 """One view's studies and exports: started by one request, and followed by others."""
 
 import asyncio
-import io
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sweeplab import InputError, Scenario
-from sweeplab.files.runs import Recording, write_run
+from sweeplab.figures.charts import Chart, HeatMap
 from sweeplab.files.tables import TABLE_WRITERS, Table
-from sweeplab.settings import Choice, Expression, Number, Whole, as_number
+from sweeplab.settings import Choice
 from sweeplab.studies.base import Progress
+from sweeplab_app.desk.exports import charts_file, run_file, table_file
 from sweeplab_app.desk.job import Job, Work
 from sweeplab_app.protocol import replies, requests
-from sweeplab_app.protocol.limits import check_formula, limits
+from sweeplab_app.protocol.limits import limits
 from sweeplab_app.tabs import TABS
-from sweeplab_app.tabs.base import Options, Values
+from sweeplab_app.tabs.base import Values
 from sweeplab_app.visit.edits import require_plain
 from sweeplab_app.visit.form import control
 
@@ -24,47 +23,65 @@ SECONDS_A_POLL = 0.25
 
 
 class Studied(NamedTuple):
-    """The table stays here until it is downloaded."""
+    """The table and the charts stay here, to be exported."""
 
     report: replies.Report
+    scenario: Scenario
     table: Table
+    charts: Sequence[Chart | HeatMap]
 
 
 class Jobs:
     """A view has at most one study and one export under way. A new one cancels the last."""
 
-    def __init__(self, scenario: Callable[[], Scenario], with_workers: bool) -> None:
-        self._scenario, self._with_workers = scenario, with_workers
+    def __init__(
+        self,
+        scenario: Callable[[], Scenario],
+        pinned: Callable[[], Scenario | None],
+        with_workers: bool,
+    ) -> None:
+        self._scenario, self._pinned, self._with_workers = scenario, pinned, with_workers
         self._jobs: dict[str, Job] = {}
-        self._table: Table = {}
+        self._studied: Studied | None = None
 
     async def options(self, request: requests.Study) -> replies.Options:
-        options, chosen = self._options(request).items(), request.chosen
-        return {"controls": [control(k, kind, _chosen(chosen, k, kind)) for k, kind in options]}
+        tab, scenario, chosen = TABS[_tab(request)], self._scenario(), request.chosen
+        values, options = tab.values(scenario, chosen), tab.options(scenario, chosen)
+        return {
+            "controls": [control(key, kind, values[key]) for key, kind in options.items()],
+            "changed": tab.changed(scenario, chosen),
+            "unused": tab.unused(scenario, values),
+        }
 
     async def study(self, request: requests.Study) -> replies.Progress:
-        values = {}
-        for key, kind in self._options(request).items():
-            value = _chosen(request.chosen, key, kind)
-            if isinstance(kind, Expression) and isinstance(value, str):
-                check_formula(key, value)
-            values[key] = kind.check(key, value)
-        return self._start("study", partial(_studied, _tab(request), self._scenario(), values))
+        name, scenario = _tab(request), self._scenario()
+        values = TABS[name].values(scenario, request.chosen)
+        self._studied = None
+        return self._start("study", partial(_studied, name, scenario, values))
 
-    async def table(self, request: requests.Request) -> replies.Progress:
-        if not self._table:
+    async def export_study(self, request: requests.StudyExport) -> replies.Progress:
+        if self._studied is None:
+            raise InputError("the study has no result yet")
+        _, scenario, table, charts = self._studied
+        _check_recordable(scenario, request.format)
+        if request.format not in TABLE_WRITERS:
+            if not charts:
+                raise InputError("this study has no chart")
+            return self._start("export", partial(charts_file, charts, scenario, request.format))
+        if not table:
             most = limits().export_rows
             raise InputError(f"there is no table of at most {most:,} rows to download")
-        return self._start("export", partial(_csv, self._table, self._scenario()))
+        return self._start("export", partial(table_file, table, scenario, request.format))
 
     async def export(self, request: requests.Export) -> replies.Progress:
-        scenario = self._scenario()
-        if request.format not in (".csv", ".tsv"):
-            require_plain(scenario, "this format records its scenario, and")
+        scenario, pinned = self._scenario(), None
+        _check_recordable(scenario, request.format)
         if request.format in TABLE_WRITERS:
             rows = (scenario.steps + 1) * (scenario.cells.count if scenario.cells else 1)
             limits().require("export_rows", rows, "the table", "rows")
-        return self._start("export", partial(_exported, scenario, request.format, request.t))
+        elif request.pinned and (pinned := self._pinned()) is None:
+            raise InputError("no run is pinned")
+        return self._start("export", partial(run_file, scenario, pinned, request))
 
     async def poll(self, request: requests.Lane) -> replies.Polled:
         if (job := self._jobs.get(request.lane)) is None:
@@ -79,7 +96,7 @@ class Jobs:
             return replies.Progress(progress=job.share)
         result: Studied | replies.File = self._jobs.pop(request.lane).result.result()
         if isinstance(result, Studied):
-            self._table = result.table
+            self._studied = result
             return result.report
         return result
 
@@ -95,9 +112,6 @@ class Jobs:
         for lane in list(self._jobs):
             self._stop(lane)
 
-    def _options(self, request: requests.Study) -> Options:
-        return TABS[_tab(request)].options(self._scenario(), request.chosen)
-
     def _start(self, lane: str, work: Work) -> replies.Progress:
         self._stop(lane)
         self._jobs[lane] = Job(work, self._with_workers)
@@ -112,39 +126,23 @@ def _tab(request: requests.Study) -> str:
     return Choice(options=tuple(TABS)).check("tab", request.tab)
 
 
-def _chosen(chosen: Values, key: str, kind: Any) -> Any:
-    """A choice from a list that the scenario no longer offers gives way to the first on offer."""
-    value = chosen.get(key, kind.example)
-    if isinstance(kind, Number | Whole) and math.isfinite(number := as_number(value)):
-        return number
-    return kind.example if isinstance(kind, Choice) and value not in kind.options else value
+def _check_recordable(scenario: Scenario, suffix: str) -> None:
+    if suffix not in (".csv", ".tsv"):
+        require_plain(scenario, "this format records its scenario, and")
 
 
 def _studied(name: str, scenario: Scenario, values: Values, progress: Progress) -> Studied:
-    from sweeplab_app.plots.charts import embeddable  # bokeh.plotting is slow to import
+    from sweeplab_app.plots.charts import for_browser, thinned  # bokeh.plotting is slow to import
 
     report = TABS[name].report(scenario, values, progress)
+    charts = [thinned(chart) for chart in report.charts]
     rows = max(map(len, report.table.values()), default=0)
     reply: replies.Report = {
         "findings": report.findings,
         "caveats": report.caveats,
-        "charts": [{"title": chart.title, "item": embeddable(chart)} for chart in report.charts],
+        "charts": [for_browser(chart) for chart in charts],
         "rows": rows,
         "click": report.click,
         "offer": report.offer,
     }
-    return Studied(reply, report.table if rows <= limits().export_rows else {})
-
-
-def _csv(table: Table, scenario: Scenario, progress: Progress) -> replies.File:
-    file = io.BytesIO()
-    TABLE_WRITERS[".csv"](file, [table], scenario)
-    return {"file": file.getvalue()}
-
-
-def _exported(scenario: Scenario, suffix: str, t: float, progress: Progress) -> replies.File:
-    file, recording = io.BytesIO(), Recording(scenario, progress)
-    write_run(recording, file, suffix, t, limits().export_frames)
-    if not recording.steps_done:
-        raise InputError(f"there is nothing to export: {recording.failure}")
-    return {"file": file.getvalue(), "failure": recording.failure}
+    return Studied(reply, scenario, report.table if rows <= limits().export_rows else {}, charts)

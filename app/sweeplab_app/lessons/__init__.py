@@ -10,27 +10,15 @@ from sweeplab import InputError
 from sweeplab.errors import refusal
 from sweeplab.files.decoding import parse_toml
 from sweeplab.files.document import check_keys
-from sweeplab.settings import Choice, Text, Whole
-from sweeplab_app.tabs import TABS
+from sweeplab.settings import Text, Whole
+from sweeplab_app.protocol.screen import SHOWN_LAYERS, SHOWN_SLIDERS
+from sweeplab_app.tabs import ANY_TAB
 
 Lesson: TypeAlias = dict[str, Any]
 
-LAYERS = Choice(
-    options=(
-        "particle",
-        "average",
-        "arrow",
-        "classical",
-        "set",
-        "path",
-        "cells",
-        "contacts",
-        "bonds",
-        "earlier",
-    )
-)
-USUAL_LAYERS = LAYERS.options[:8]
-STEP_KEYS = ("text", "link", "layers", "tab", "options", "question", "choices", "answer")
+STEP_KEYS = ("text", "link", "layers", "sliders", "tab", "options", "question", "choices", "answer")
+# A step that leaves one of these out takes it from its link.
+SCREEN_KEYS = {"layers": SHOWN_LAYERS, "sliders": SHOWN_SLIDERS, "tab": ANY_TAB}
 
 
 @cache
@@ -59,23 +47,25 @@ def _step(key: str, step: Mapping[str, Any]) -> dict[str, Any]:
         one_line = " ".join(value.split()) if isinstance(value, str) else value
         return Text(longest=4000).check(f"{key}.{name}", one_line)
 
-    def listed(name: str, default: Any = None) -> list[Any]:
-        if not isinstance(value := step.get(name, default), list | tuple):
+    def listed(name: str) -> list[Any]:
+        if not isinstance(value := step.get(name), list | tuple):
             raise refusal(f"{key}.{name}", value, "must be a list")
         return list(value)
 
     check_keys(key, step, STEP_KEYS)
-    options = step.get("options", {})
-    if not isinstance(options, dict):
+    screen: dict[str, Any] = {
+        name: kind.check(f"{key}.{name}", step[name])
+        for name, kind in SCREEN_KEYS.items()
+        if name in step
+    }
+    if not isinstance(options := step.get("options", {}), dict):
         raise refusal(f"{key}.options", options, "must be a table of the tab's options")
+    if options:
+        screen["options"] = {k: v if isinstance(v, bool) else str(v) for k, v in options.items()}
     checked: dict[str, Any] = {
         "text": prose("text", step.get("text")),
         "link": re.sub(r"^https?://[^?]*", "", prose("link", step.get("link", ""))),
-        "layers": [LAYERS.check(f"{key}.layers", name) for name in listed("layers", USUAL_LAYERS)],
-        "tab": Choice(options=("simulation", *TABS)).check(
-            f"{key}.tab", step.get("tab", "simulation")
-        ),
-        "options": {name: v if isinstance(v, bool) else str(v) for name, v in options.items()},
+        "screen": screen,
     }
     if step.keys() & {"question", "choices", "answer"}:
         choices = [prose("choices", choice) for choice in listed("choices")]

@@ -1,13 +1,16 @@
 """Building blocks for plots. They use Bokeh's models directly, which is the fastest way."""
 
+from pathlib import Path
 from typing import Any
 
 from bokeh.models import (
     BasicTicker,
     ColumnDataSource,
+    CustomJSTickFormatter,
     GlyphRenderer,
     Grid,
     LinearAxis,
+    NoOverlap,
     Plot,
     Range1d,
 )
@@ -15,6 +18,14 @@ from bokeh.models import (
 from sweeplab.figures.palette import GRID, MUTED
 
 FONT = "system-ui, sans-serif"
+
+
+def legible_ticks() -> dict[str, Any]:
+    """Short labels, of which any that would collide are left out."""
+    source = Path(__file__).with_name("tick_label.js").read_text(encoding="utf-8")
+    code = f"{source.replace('export function', 'function')}return tickLabel(tick, ticks);"
+    policy = NoOverlap(min_distance=4)
+    return {"formatter": CustomJSTickFormatter(code=code), "major_label_policy": policy}
 
 
 def blank_plot(name: str, x_label: str | None = None, ticks: int = 5) -> Plot:
@@ -51,6 +62,7 @@ def add_axis(plot: Plot, side: Any, ticks: int, colour: str = MUTED, **options: 
         axis_label_text_font=FONT,
         axis_label_text_font_size="12px",
         axis_label_text_font_style="normal",
+        **legible_ticks(),
         **options,
     )
     plot.add_layout(axis, side)

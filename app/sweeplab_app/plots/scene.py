@@ -20,9 +20,11 @@ from sweeplab.figures.palette import (
     AVERAGE,
     CLASSICAL,
     CONTACT,
+    INK,
     MUTED,
     PAPER,
     PARTICLE,
+    PINNED,
     PRESSURES,
     SET,
     VIOLET,
@@ -44,6 +46,20 @@ def _line(colour: str, width: float, dash: Any = (), alpha: float = 1) -> Line:
 
 def _marker(colour: str, marker: Any, size: float) -> Scatter:
     return Scatter(marker=marker, size=size, fill_color=colour, line_color=PAPER, line_width=1.5)
+
+
+def _hollow(colour: str) -> Patch:
+    return Patch(fill_color=None, line_color=colour, line_width=1.5, line_dash=[6, 4])
+
+
+def _add_pinned(plot: Plot) -> None:
+    rings = Circle(radius="radius", fill_color=None, line_color=PINNED, line_width=1.5)
+    add_layer(plot, "pinned_outline", _hollow(PINNED))
+    add_layer(plot, "pinned_cells", rings, "x y radius")
+    add_layer(plot, "pinned", _line(PINNED, 3.5, alpha=0.7))
+    add_layer(plot, "pinned_arrow", _line(PINNED, 2.5))
+    add_layer(plot, "pinned_arrowhead", Patch(fill_color=PINNED, line_color=None))
+    add_layer(plot, "pinned_position", _marker(PINNED, "circle", 17))
 
 
 def _add_crowd(plot: Plot) -> None:
@@ -74,8 +90,9 @@ def scene_plot() -> Plot:
     add_layer(
         plot, "outline", Patch(fill_color=SET, fill_alpha=0.13, line_color=SET, line_width=2.5)
     )
+    add_layer(plot, "solved_outline", _hollow(SET))
     _add_crowd(plot)
-    add_layer(plot, "pinned", _line(MUTED, 5, alpha=0.35))
+    _add_pinned(plot)
     add_layer(plot, "past", _line(PARTICLE, 1.5, alpha=0.3))
     bonds = Segment(line_color=VIOLET, line_alpha="alpha", line_width=2)
     add_layer(plot, "bonds", bonds, "x0 y0 x1 y1 alpha")
@@ -85,9 +102,9 @@ def scene_plot() -> Plot:
     add_layer(plot, "classical_steps", _marker(CLASSICAL, "square", 8))
     add_layer(plot, "average_steps", _marker(AVERAGE, "diamond", 12))
     add_layer(plot, "steps", _marker(PARTICLE, "circle", 9))
-    add_layer(plot, "arrow", _line(PARTICLE, 4))
+    add_layer(plot, "arrow", _line(INK, 3.5))
     add_layer(plot, "classical", _marker(CLASSICAL, "square", 13))
     add_layer(plot, "average", _marker(AVERAGE, "diamond", 23))
-    add_layer(plot, "arrowhead", Patch(fill_color=PARTICLE, line_color=PAPER, line_width=1))
+    add_layer(plot, "arrowhead", Patch(fill_color=INK, line_color=PAPER, line_width=1))
     add_layer(plot, "position", _marker(PARTICLE, "circle", 17))
     return plot

@@ -1,8 +1,8 @@
 """The two small plots beside the scene."""
 
-from bokeh.models import Line, Plot, PrintfTickFormatter, Range1d, VBar
+from bokeh.models import Line, Plot, Range1d, VBar
 
-from sweeplab.figures.palette import GREEN, PARTICLE, VIOLET
+from sweeplab.figures.palette import GREEN, PARTICLE, PINNED, VIOLET
 from sweeplab_app.plots.blocks import add_axis, add_layer, blank_plot
 
 
@@ -12,6 +12,9 @@ def signals_plot() -> Plot:
     plot.update(extra_y_ranges={"second": Range1d(0, 1)}, min_border_right=38)
     plot.yaxis.major_label_text_color = PARTICLE
     add_axis(plot, "right", 4, GREEN, y_range_name="second")
+    add_layer(plot, "pinned_first_signal", Line(line_color=PINNED, line_width=2.5))
+    faint = Line(line_color=PINNED, line_width=1.5, line_dash=[6, 3])
+    add_layer(plot, "pinned_second_signal", faint, y_range_name="second")
     add_layer(plot, "first_signal", Line(line_color=PARTICLE, line_width=2, line_join="bevel"))
     dashed = Line(line_color=GREEN, line_width=2, line_dash=[6, 3], line_join="bevel")
     add_layer(plot, "second_signal", dashed, y_range_name="second")
@@ -20,7 +23,6 @@ def signals_plot() -> Plot:
 
 def weights_plot() -> Plot:
     plot = blank_plot("kernel", "age jh", ticks=4)
-    plot.yaxis.formatter = PrintfTickFormatter(format="%.2g")
     bars = VBar(x="x", top="y", width="width", fill_color=VIOLET, line_color=None)
     add_layer(plot, "weights", bars, "x y width")
     return plot

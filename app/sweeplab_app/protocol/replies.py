@@ -51,6 +51,7 @@ class Description(TypedDict, total=False):
 
     document: dict[str, Any]
     in_python: list[str]
+    python: int
     query: str | None
     preset: str
     form: dict[str, dict[str, Any]]
@@ -99,7 +100,12 @@ class Snippet(TypedDict):
 
 
 class Options(TypedDict):
+    """`changed` has the options that are not at their first value. `unused` has the keys and
+    sections of the scenario that do not bear on the study."""
+
     controls: list[Control]
+    changed: dict[str, Any]
+    unused: Sequence[str]
 
 
 class Progress(TypedDict):
@@ -111,14 +117,14 @@ class Cancelled(TypedDict):
 
 
 class Report(TypedDict):
-    """A study's result. Each chart has a title, and a Bokeh document as its item."""
+    """A study's result. Each chart has a title, a legend, and a Bokeh document as its item."""
 
     findings: Sequence[str]
     caveats: Sequence[str]
-    charts: list[dict[str, str]]
+    charts: list[dict[str, Any]]
     rows: int
     click: dict[str, Any] | None
-    offer: dict[str, str] | None
+    offer: dict[str, Any] | None
 
 
 class Alive(TypedDict):

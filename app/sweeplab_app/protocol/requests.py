@@ -1,14 +1,17 @@
 """What a browser may ask. `desk.routes` gives each request its name, its reply and its handler."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 from sweeplab.errors import refusal
-from sweeplab.files.runs import RUN_FORMATS
+from sweeplab.figures.view import USUAL_LAYERS
+from sweeplab.files.runs import FIGURE_FORMATS, RUN_FORMATS
+from sweeplab.files.tables import TABLE_WRITERS
 from sweeplab.parts import defaults_of, setting, settings_of
 from sweeplab.settings import Choice, Number, Setting, Text, Whole
+from sweeplab_app.protocol.screen import SHOWN_LAYERS, Box
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +69,7 @@ class Ahead(Request):
 
 @dataclass(frozen=True, kw_only=True)
 class Edit(Ahead):
-    values: Mapping[str, Any] = setting(Table(most_keys=8))
+    values: Mapping[str, Any] = setting(Table())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +91,17 @@ class Upload(Ahead):
 
 @dataclass(frozen=True, kw_only=True)
 class Restore(Ahead):
+    """`document` and `python` are as a description gave them."""
+
     document: dict[str, Any] = setting(Table())
+    python: int = setting(Whole(), 0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grab(Request):
+    """The set is taken from where it is at time `t`."""
+
+    t: float = setting(Number(), 0.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,10 +124,20 @@ class Study(Request):
 
 @dataclass(frozen=True, kw_only=True)
 class Export(Request):
-    """A still figure shows the run up to time `t`."""
+    """A still figure shows the run up to time `t`. With a label in `pinned`, it shows that run."""
 
     format: str = setting(Choice(options=RUN_FORMATS))
     t: float = setting(Number())
+    layers: Sequence[str] = setting(SHOWN_LAYERS, USUAL_LAYERS)
+    zoom: Sequence[float] | None = setting(Box(), None)
+    pinned: str = setting(Text(), "")
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyExport(Request):
+    """The last study's table, or its charts."""
+
+    format: str = setting(Choice(options=(*TABLE_WRITERS, *FIGURE_FORMATS)))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,5 +1,6 @@
 """The study tabs. Each turns a study of the library into sentences, charts and a table."""
 
+from sweeplab.settings import Choice
 from sweeplab_app.tabs import comparison, convergence, energy, projection, short_memory, sweep
 
 TABS = {
@@ -10,3 +11,4 @@ TABS = {
     "projection": projection.TAB,
     "sweep": sweep.TAB,
 }
+ANY_TAB = Choice(options=("simulation", *TABS))

@@ -2,49 +2,74 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from sweeplab import Scenario
-from sweeplab.figures.charts import Chart
+from sweeplab.figures.charts import Chart, HeatMap
 from sweeplab.files.tables import Table
-from sweeplab.numeric import Array
-from sweeplab.settings import Setting
+from sweeplab.settings import Choice, Expression, Setting
 from sweeplab.studies.base import Progress
-from sweeplab_app.protocol.limits import limits
+from sweeplab_app.protocol.limits import check_formula, limits
 
 Options: TypeAlias = dict[str, Setting]
 Values: TypeAlias = Mapping[str, Any]
 
 
-class HeatMap(NamedTuple):
-    title: str
-    labels: Sequence[str]
-    axes: Sequence[Array]
-    logarithmic: Sequence[bool]
-    values: Array
-
-
 @dataclass(frozen=True)
 class Report:
     """`click` makes the first chart a picker: it names the target, ``scenario`` or ``options``,
-    and for each axis a key and, if a click should snap to them, its values."""
+    and for each axis a key and, if a click should snap to them, its values.
+
+    `offer` is a button: its ``label``, and the ``values`` that it gives the scenario."""
 
     findings: Sequence[str]
     charts: Sequence[Chart | HeatMap] = ()
     table: Table = field(default_factory=dict)
     caveats: Sequence[str] = ()
     click: dict[str, Any] | None = None
-    offer: dict[str, str] | None = None
+    offer: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True)
 class Tab:
-    """`options` may depend on the scenario and on what was chosen. Each starts at its example."""
+    """`introduction` is one sentence on what to look for, and `terms` are in the glossary.
+
+    `options` may depend on the scenario and on what was chosen. Each starts at its example.
+    `unused` gives the keys and sections of a scenario that do not bear on the study.
+    """
 
     title: str
     introduction: str
+    terms: Sequence[str]
     report: Callable[[Scenario, Values, Progress], Report]
+    unused: Callable[[Scenario, Values], Sequence[str]]
     options: Callable[[Scenario, Values], Options] = lambda scenario, chosen: {}
+
+    def values(self, scenario: Scenario, chosen: Values) -> dict[str, Any]:
+        """Every option, checked. A choice that the scenario no longer offers starts afresh."""
+        values = {}
+        for key, kind in self.options(scenario, chosen).items():
+            value = chosen.get(key, kind.example)
+            if isinstance(kind, Choice) and value not in kind.options:
+                value = kind.example
+            if isinstance(kind, Expression) and isinstance(value, str):
+                check_formula(key, value)
+            values[key] = kind.check(key, value)
+        return values
+
+    def changed(self, scenario: Scenario, chosen: Values) -> dict[str, Any]:
+        """Just those values that it takes to get the same study again."""
+        values = self.values(scenario, chosen)
+        changed: dict[str, Any] = {}
+        for key, value in values.items():
+            if value != self.values(scenario, changed).get(key):
+                changed[key] = value
+        return changed
+
+
+def cells_if_off(scenario: Scenario) -> list[str]:
+    """A study of one particle has no use for cells, but for the switch that takes them away."""
+    return [] if scenario.cells else ["cells"]
 
 
 def require_steps(duration: float, h: float) -> None:

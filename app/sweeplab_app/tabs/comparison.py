@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sweeplab import InputError, Scenario, studies
+from sweeplab import Exponential, InputError, Scenario, studies
 from sweeplab.figures.charts import DASHED, DOTTED, SOLID, Chart, Series
 from sweeplab.figures.palette import AVERAGE, CLASSICAL, GREEN, MUTED
 from sweeplab.settings import Expression, Flag
@@ -15,15 +15,18 @@ from sweeplab_app.tabs.base import Options, Report, Tab, Values, require_steps
 STEPS = {"h = 2⁻²": 2.0**-2, "h = 2⁻⁵": 2.0**-5, "h = 2⁻⁸": 2.0**-8}
 COLOURS = dict(zip(STEPS, (AVERAGE, GREEN, CLASSICAL), strict=True))
 DASHES = dict(zip(STEPS, (DOTTED, DASHED, SOLID), strict=True))
+UNUSED = ("time.h", "time.scheme", "shape", "cells", "motion", "past", "force")
+ALGEBRAIC = {
+    "label": "Show the algebraic kernel, where the corrector matters",
+    "values": {"kernel.type": "algebraic", "kernel.alpha": 4, "kernel.tau": 1},
+}
 
 
 def _options(scenario: Scenario, chosen: Values) -> Options:
     return {
         "source": Expression("Source f(t)", "The right-hand side.", example="1"),
         "past": Expression("Past of Z", "Its value before t = 0.", example="0"),
-        "corrector": Flag(
-            "Initial-layer corrector W", "Switch it off to see the residual dip.", example=True
-        ),
+        "corrector": Flag("Initial-layer corrector W", "Off, S is the bare ramp.", example=True),
     }
 
 
@@ -79,7 +82,8 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     table = joined([{"h": np.full(len(s.t), STEPS[k]), **s.table()} for k, s in found.items()])
     findings = [*_verdicts(found), _moments(found, 1), _moments(found, 2)] if bounded else []
     caveats += gathering.notices
-    return Report(findings, charts if bounded else charts[::3], table, caveats)
+    offer = ALGEBRAIC if isinstance(scenario.kernel, Exponential) else None
+    return Report(findings, charts if bounded else charts[::3], table, caveats, offer=offer)
 
 
 def _verdicts(found: dict[str, Comparison]) -> list[str]:
@@ -107,9 +111,9 @@ def _moments(found: dict[str, Comparison], k: int) -> str:
 
 TAB = Tab(
     "Comparison",
-    "The paper's title result, for Zⁿ − Σ wⱼ Zⁿ⁻ʲ = fⁿ with this scenario's kernel and no set: Z "
-    "stays inside ±S, and S hardly depends on h. Choose the algebraic kernel and switch W off to "
-    "see why slow decay needs it.",
+    "The paper's title result: look for Z to stay between the dashed lines ±S, whatever the step.",
+    ("Z", "S", "W", "residual", "resolvent", "μ₁", "μ₂"),
     _report,
+    lambda scenario, values: UNUSED,
     _options,
 )

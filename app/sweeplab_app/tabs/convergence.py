@@ -10,7 +10,7 @@ from sweeplab.studies.base import Progress, quietly
 from sweeplab.studies.gathering import distinct
 from sweeplab.studies.refinement import both_pasts
 from sweeplab.trajectory import joined
-from sweeplab_app.tabs.base import Options, Report, Tab, Values, require_steps
+from sweeplab_app.tabs.base import Options, Report, Tab, Values, cells_if_off, require_steps
 
 
 def _options(scenario: Scenario, chosen: Values) -> Options:
@@ -50,9 +50,9 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
 
 TAB = Tab(
     "Convergence",
-    "The paper's rectangular scheme has slope 2 only for an exponential kernel, no force, and a "
-    "past at rest inside the set (compatible); the trapezoidal scheme keeps it for smooth data. "
-    "The H¹ norm and the largest product should level off as h shrinks.",
+    "Look at how steeply the error falls as the step h shrinks: that slope is the order.",
+    ("order", "rectangular", "trapezoidal", "compatible", "H¹ norm", "product"),
     _report,
+    lambda scenario, values: ["time.h", "time.scheme", *cells_if_off(scenario)],
     _options,
 )

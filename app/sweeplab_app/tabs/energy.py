@@ -6,16 +6,17 @@ from sweeplab import Scenario, studies
 from sweeplab.figures.charts import DASHED, Chart, Series
 from sweeplab.figures.palette import CLASSICAL, GREEN, MUTED, VIOLET
 from sweeplab.studies.base import Progress, quietly
-from sweeplab_app.tabs.base import Report, Tab, Values
+from sweeplab_app.tabs.base import Report, Tab, Values, cells_if_off
 
 
 def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     balance = quietly(studies.energy)(scenario, progress=progress)
     caveats = [f"The estimate does not apply here: {reason}." for reason in balance.objections]
     caveats += balance.notices
-    if math.isinf(balance.energy[0]):
-        return Report([], table=balance.table(), caveats=caveats)
     t = balance.t
+    if math.isinf(balance.energy[0]):
+        unbounded = Chart("The lag, with no bound", "time t", "", [Series("", t, balance.lag)])
+        return Report([], [unbounded], balance.table(), caveats)
     verdict = "holds at every step" if balance.holds else "fails at some step"
     findings = [
         f"The estimate {verdict}. At the end its sides are {balance.left[-1]:.4g} and "
@@ -42,7 +43,8 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
 
 TAB = Tab(
     "Energy",
-    "The energy stored in the bonds, plus all that has been dissipated, stays below a bound set "
-    "by how far the set moves. The energy in turn bounds the lag. Here eₙ = e(Cⁿ, Cⁿ⁺¹)²/h.",
+    "Look for each solid line to stay below its dashed bound: the set's motion limits the energy.",
+    ("energy", "dissipation", "lag", "eₙ"),
     _report,
+    lambda scenario, values: cells_if_off(scenario),
 )

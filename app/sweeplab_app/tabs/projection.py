@@ -1,5 +1,7 @@
 """The Projection tab."""
 
+import dataclasses
+
 import numpy as np
 
 from sweeplab import FormulaShape, Scenario, studies
@@ -10,12 +12,12 @@ from sweeplab.settings import Number
 from sweeplab.studies.base import Progress
 from sweeplab_app.tabs.base import Options, Report, Tab, Values
 
-ELLIPSE = {"shape.type": "formula", "shape.g": "1 - (x/1.2)^2 - (y/0.6)^2"}
+ELLIPSE = "1 - (x/1.2)^2 - (y/0.6)^2"
+OFFER = {"label": "Use a formula ellipse", "values": {"shape.type": "formula", "shape.g": ELLIPSE}}
+UNUSED = ("kernel", "time", "cells", "motion", "past", "force")
 
 
 def _options(scenario: Scenario, chosen: Values) -> Options:
-    if not isinstance(scenario.shape, FormulaShape):
-        return {}
     return {
         "x": Number("Point x", "In the set's own frame.", example=1.5),
         "y": Number("Point y", "Or click in the picture.", example=1.0),
@@ -27,16 +29,20 @@ def _through(label: str, points: Array, colour: str, dash: Dash, marker: str) ->
 
 
 def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
-    if not isinstance(scenario.shape, FormulaShape):
-        reason = (
-            "The paper's algorithm works on a formula g. This scenario's "
-            f"{scenario.shape.kind or 'set'} is projected directly, "
-            "so there are no iterates to show."
-        )
-        return Report([], caveats=[reason], offer=ELLIPSE)
-    steps = studies.projection_steps(scenario.shape, (values["x"], values["y"]))
+    if isinstance(scenario.shape, FormulaShape):
+        return _iterates(scenario.shape, values)
+    reason = (
+        f"This scenario's {scenario.shape.kind or 'set'} is projected directly, and the paper's "
+        "algorithm works on a formula g. So the picture shows an ellipse."
+    )
+    example = _iterates(FormulaShape(ELLIPSE), values)
+    return dataclasses.replace(example, caveats=[reason], offer=OFFER)
+
+
+def _iterates(shape: FormulaShape, values: Values) -> Report:
+    steps = studies.projection_steps(shape, (values["x"], values["y"]))
     landing = int(np.isin(steps.stage, ("start", "newton")).sum()) - 1
-    outline = scenario.shape.outline()
+    outline = shape.outline()
     picture = [
         _through("", np.vstack([outline, outline[:1]]), SET, SOLID, ""),
         _through("Newton to the boundary", steps.points[: landing + 1], AVERAGE, SOLID, "diamond"),
@@ -68,8 +74,9 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
 
 TAB = Tab(
     "Projection",
-    "Newton's method reaches the boundary of {g ≥ 0}, but not at the nearest point. The paper's "
-    "refinement then slides along the boundary. Look at how close it gets to the exact projection.",
+    "Look at how Newton's method lands beside the nearest point, and the refinement slides there.",
+    ("P", "refinement"),
     _report,
+    lambda scenario, values: UNUSED,
     _options,
 )

@@ -5,14 +5,14 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from sweeplab import Scenario, studies
-from sweeplab.figures.charts import Chart, Series
+from sweeplab.figures.charts import Chart, HeatMap, Series
 from sweeplab.figures.palette import CLASSICAL
 from sweeplab.settings import Choice, Number, Whole
 from sweeplab.studies.axes import sweepable
 from sweeplab.studies.base import Progress, quietly
 from sweeplab.studies.sweeps import METRICS
 from sweeplab_app.protocol.limits import limits
-from sweeplab_app.tabs.base import HeatMap, Options, Report, Tab, Values, require_steps
+from sweeplab_app.tabs.base import Options, Report, Tab, Values, require_steps
 
 NO_SECOND = "nothing"
 MODEST_RANGES = {"kernel.epsilon": (0.05, 50), "time.h": (0.002, 0.5)}
@@ -81,8 +81,10 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
         return Report([], table=result.table(), caveats=caveats)
     title, labels = result.metric.replace("_", " ").capitalize(), [known[key].label for key in keys]
     axes = list(result.axes.values())
-    chart: Chart | HeatMap = HeatMap(title, labels, axes, logarithmic, finite)
-    if len(keys) == 1:
+    chart: Chart | HeatMap
+    if len(keys) == 2:
+        chart = HeatMap(title, labels[0], labels[1], axes[0], axes[1], finite, *logarithmic)
+    else:
         curve = Series("", axes[0], result.values, CLASSICAL, marker="circle")
         chart = Chart(title, labels[0], "", [curve], log_x=logarithmic[0])
     span = f"{np.nanmin(result.values):.4g} to {np.nanmax(result.values):.4g}"
@@ -93,7 +95,9 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
 
 TAB = Tab(
     "Sweep",
-    "One number from each run, as one or two settings vary. Click a point to load its scenario.",
+    "Look at how one number from each run depends on a setting, and click a point to play its run.",
+    ("lag", "energy"),
     _report,
+    lambda scenario, values: [key for key in (values["first"], values["second"]) if "." in key],
     _options,
 )

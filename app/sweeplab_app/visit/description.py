@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sweeplab import Scenario
+from sweeplab.figures.view import memory_samples
 from sweeplab.files.document import SECTIONS, Document
 from sweeplab.files.links import to_query
 from sweeplab.files.scenarios import presets
@@ -18,9 +19,7 @@ from sweeplab_app.visit.extent import outline_of, swept
 from sweeplab_app.visit.form import form_for
 from sweeplab_app.visit.frames import packed, stride_for
 
-BARS = 48
 ROOM_FOR_PAGE_KEYS = 100
-SHOWN_MASS = 0.98
 FIELDS = tuple(field.name for field in dataclasses.fields(Scenario))
 
 
@@ -62,18 +61,6 @@ def describe(scenario: Scenario, shown: Shown | None = None) -> tuple[Descriptio
         description["radii"] = scenario.cells.sizes.tolist() if scenario.cells else None
     description["bounds"] = _bounds(scenario, box, start)
     return description, Shown(scenario, box, start)
-
-
-def memory_samples(scenario: Scenario) -> tuple[Array, Array]:
-    """Ages jh with their weights w_j, for evenly spaced j, and the past at those ages."""
-    kernel, h = scenario.kernel, scenario.h
-    oldest = max(kernel.reach(h, 1 - SHOWN_MASS, 3 * scenario.steps + 8), 4)
-    stride = -(-oldest // BARS)
-    ages = h * np.arange(1, oldest + 1, stride)
-    # A pulse could fall between two bars, so a kernel that rises shows its mean over each.
-    span = 1 if kernel.hypotheses.non_increasing else stride
-    weights = (kernel.tail(ages) - kernel.tail(ages + span * h)) / span
-    return np.column_stack([ages, weights]), scenario.past_path(-ages)
 
 
 def _summary(scenario: Scenario, changed: set[str]) -> Description:

@@ -8,6 +8,7 @@ from sweeplab import Cells, Scenario
 from sweeplab.files.document import DEFAULT_KINDS, Document, kind_of
 from sweeplab.parts import Part, settings_of
 from sweeplab.settings import Choice, Expression, Flag, Number, PerAxis, Setting, Whole
+from sweeplab_app.glossary import GLOSSARY
 from sweeplab_app.protocol.replies import Control
 
 TITLES = {
@@ -91,6 +92,7 @@ def _part(section: str, table: Document) -> dict[str, Any]:
     kinds = Choice(section.capitalize(), options=tuple(Part.kinds[section]))
     return {
         "selector": control(f"{section}.type", kinds, table["type"]),
+        "note": kind_of(section, table).equation,
         "controls": _controls(section, kind_of(section, table), table),
     }
 
@@ -110,7 +112,7 @@ def _path(section: str, table: Document) -> dict[str, Any]:
 def _time(table: Document) -> dict[str, Any]:
     timing = settings_of(Scenario)
     scheme, h, duration = (control(f"time.{k}", timing[k], table[k]) for k in ("scheme", "h", "T"))
-    return {"selector": scheme, "controls": [h, duration]}
+    return {"selector": scheme, "note": GLOSSARY[table["scheme"]], "controls": [h, duration]}
 
 
 def _cells(table: Document) -> dict[str, Any]:

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Collection
+from functools import cache
 from typing import Any, Final
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sweeplab import Scenario, Trajectory
+from sweeplab import Scenario, Stepper, Trajectory
 from sweeplab.formula import Formula
 from sweeplab.numeric import Array
 from sweeplab.trajectory import SIGNALS
+from sweeplab_app.protocol.limits import check_formula
 from sweeplab_app.protocol.replies import Steps
 
 FRAMES_A_TIME_UNIT, CROWD_FRAMES_A_TIME_UNIT = 200, 50
@@ -36,6 +38,17 @@ def stride_for(scenario: Scenario) -> int:
 
 def signals_of(scenario: Scenario) -> tuple[str, ...]:
     return SIGNALS[1:] if scenario.cells else SIGNALS
+
+
+def plotted_formula(text: str) -> Formula:
+    """A visitor's formula of the table's columns."""
+    check_formula("plot", text)
+    return Formula("plot", text, _columns(), None)
+
+
+@cache
+def _columns() -> tuple[str, ...]:
+    return tuple(Stepper(Scenario()).advance(1).table())
 
 
 def packed(rows: Array) -> bytes:

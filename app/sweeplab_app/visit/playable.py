@@ -2,9 +2,9 @@
 
 from sweeplab import Scenario, Stepper
 from sweeplab.errors import refusal
+from sweeplab.figures.view import memory_samples
 from sweeplab.memory.horizon import horizon_of
 from sweeplab_app.protocol.limits import admitted
-from sweeplab_app.visit.description import memory_samples
 
 
 def check_playable(scenario: Scenario) -> None:

@@ -2,29 +2,25 @@
 
 import base64
 import binascii
-from functools import cache
-from typing import Any
 
 import numpy as np
 
-from sweeplab import InputError, Samples, Scenario, Stepper
-from sweeplab.errors import refusal
+from sweeplab import InputError, Samples, Scenario
 from sweeplab.files.decoding import parse_toml
-from sweeplab.files.links import from_query, split_query
 from sweeplab.files.scenarios import interpret, to_toml
 from sweeplab.formula import Formula
 from sweeplab.motions import Motion
-from sweeplab.settings import Choice, Number, Setting, Whole
 from sweeplab.shapes import Everywhere
 from sweeplab_app.lessons import checked_lesson, lessons
 from sweeplab_app.protocol import replies, requests
-from sweeplab_app.protocol.limits import admit, admitted, check_formula, limits
+from sweeplab_app.protocol.limits import admit, admitted, limits
 from sweeplab_app.visit.description import Shown, describe
 from sweeplab_app.visit.edits import edited, require_plain
+from sweeplab_app.visit.frames import plotted_formula
+from sweeplab_app.visit.page_keys import page_keys, read_link
+from sweeplab_app.visit.python_parts import PythonParts
 from sweeplab_app.visit.snippet import snippet
 from sweeplab_app.visit.stream import Stream
-
-ADDED_BY_OTHERS = ("utm_", "fbclid", "gclid", "bokeh-")
 
 
 class NeedsProcess(Exception):
@@ -44,15 +40,19 @@ class Visit:
         self._run: Stream | None = None
         self._plotted: Formula | None = None
         self._dragged = False
+        self._pinned: Stream | None = None
+        self._python = PythonParts()
+
+    @property
+    def pinned_scenario(self) -> Scenario | None:
+        return self._pinned.scenario if self._pinned else None
 
     def open(self, request: requests.Link) -> replies.Run:
         """A view's first request. Its link need not name a scenario."""
-        values, page = _parts_of_link(request.query)
-        return self._linked(admit(from_query(values)) if values else self.scenario, page, request)
+        return self._linked(request, self.scenario)
 
     def link(self, request: requests.Link) -> replies.Run:
-        values, page = _parts_of_link(request.query)
-        return self._linked(admit(from_query(values)), page, request)
+        return self._linked(request, Scenario())
 
     def upload(self, request: requests.Upload) -> replies.Run | replies.Lesson:
         try:
@@ -69,7 +69,11 @@ class Visit:
         return reply
 
     def restore(self, request: requests.Restore) -> replies.Run:
-        return self._start(admit(request.document), request)
+        return self._start(self._scenario_of(request), request)
+
+    def revert(self, request: requests.Restore) -> replies.Run:
+        """Undo or redo an edit. As with the edit itself, an endless run or a drag goes on."""
+        return self._change(self._scenario_of(request), request)
 
     def restart(self, request: requests.Ahead) -> replies.Run:
         return self._start(self.scenario, request)
@@ -82,8 +86,7 @@ class Visit:
         return self._change(admitted(edited(self.scenario, request.values)), request)
 
     def plot(self, request: requests.Plot) -> replies.Run:
-        check_formula("plot", request.formula)
-        self._plotted = self._stream.plotted = Formula("plot", request.formula, _columns(), None)
+        self._plotted = self._stream.plotted = plotted_formula(request.formula)
         return self._change(self.scenario, request)
 
     def frames(self, request: requests.Ahead) -> replies.Frames:
@@ -92,8 +95,27 @@ class Visit:
     def around(self, request: requests.Around) -> replies.Around:
         return {"around": self._stream.around(request.n)}
 
-    def grab(self, request: requests.Request) -> replies.Run:
-        return self._grab(self.scenario)
+    def pin(self, request: requests.Restore) -> replies.Run:
+        """Start a second run, which no later change touches."""
+        scenario = self._scenario_of(request)
+        self._check_place(scenario)
+        stream, (description, _) = Stream(scenario, self._plotted), describe(scenario)
+        frames = stream.frames(request.until)
+        self._pinned = stream
+        return {"description": description, "frames": frames}
+
+    def pinned_frames(self, request: requests.Ahead) -> replies.Frames:
+        if self._pinned is None:
+            raise InputError("no run is pinned")
+        self._check_place(self._pinned.scenario)
+        return {"frames": self._pinned.frames(request.until)}
+
+    def unpin(self, request: requests.Request) -> replies.Alive:
+        self._pinned = None
+        return {}
+
+    def grab(self, request: requests.Grab) -> replies.Run:
+        return self._grab(self.scenario, request.t)
 
     def drag(self, request: requests.Drag) -> replies.Frames:
         motion = self._motion_of(request)
@@ -107,7 +129,7 @@ class Visit:
         return self._start(admitted(kept), request)
 
     def lesson(self, request: requests.Lesson) -> replies.Lesson:
-        return {"lesson": lessons()[_page_keys()["lesson"].check("lesson", request.name)]}
+        return {"lesson": lessons()[page_keys()["lesson"].check("lesson", request.name)]}
 
     def save(self, request: requests.Request) -> replies.File:
         require_plain(self.scenario, "a scenario file")
@@ -134,11 +156,18 @@ class Visit:
         assert isinstance(motion, Samples)
         return motion
 
-    def _linked(
-        self, scenario: Scenario, page: dict[str, Any], request: requests.Link
-    ) -> replies.Run:
-        if not 0 <= page.get("t", 0) <= scenario.T:
-            raise refusal("t", page["t"], f"must lie between 0 and T = {scenario.T:g}")
+    def _scenario_of(self, request: requests.Restore) -> Scenario:
+        return self._python.scenario_of(request.document, request.python)
+
+    def _describe(
+        self, scenario: Scenario, known: Shown | None
+    ) -> tuple[replies.Description, Shown]:
+        description, shown = describe(scenario, known)
+        description["python"] = self._python.number_of(scenario, description["in_python"])
+        return description, shown
+
+    def _linked(self, request: requests.Link, otherwise: Scenario) -> replies.Run:
+        scenario, page = read_link(request.query, otherwise)
         reply = self._start(scenario, request.later_by(page.get("t", 0)))
         reply["page"] = page
         return reply
@@ -149,20 +178,20 @@ class Visit:
         """A run from step 0, described in full unless the browser has a `known` one."""
         self._check_place(scenario)
         stream = Stream(scenario, self._plotted)
-        description, shown = describe(scenario, known)
+        description, shown = self._describe(scenario, known)
         frames = stream.first_frames(request.until, request.n, self._run if known else None)
         self.scenario, self._shown, self._run, self._dragged = scenario, shown, stream, False
         return {"description": description, "frames": frames}
 
-    def _grab(self, scenario: Scenario) -> replies.Run:
-        """Start again with the set at rest where its motion begins, for the visitor to move."""
+    def _grab(self, scenario: Scenario, t: float = 0.0) -> replies.Run:
+        """Start again with the set at rest where it is at time t, for the visitor to move."""
         self._check_place(scenario)
         if isinstance(scenario.shape, Everywhere):
             raise InputError("this scenario has no set to drag")
-        centre, angle, _ = scenario.motion.poses(np.zeros(1))
+        centre, angle, _ = scenario.motion.poses(np.array([t]))
         x, y, turn = np.append(centre, angle).round(3).tolist()
         stream = Stream(_moved_by(scenario, Samples([0], [x], [y], turn)), self._plotted)
-        description, shown = describe(scenario, self._shown)
+        description, shown = self._describe(scenario, self._shown)
         frames = stream.follow(stream.scenario, 0)
         self.scenario, self._shown, self._run, self._dragged = scenario, shown, stream, True
         pose = {"centre_x": x, "centre_y": y, "angle": turn, "scale": 1}
@@ -178,7 +207,7 @@ class Visit:
         goes_on = self._dragged or (before and before.endless and scenario.endless and same_cells)
         if not goes_on:
             return self._start(scenario, request, self._shown)
-        description, shown = describe(scenario, self._shown)
+        description, shown = self._describe(scenario, self._shown)
         if self._dragged:
             frames = self._stream.follow(_moved_by(scenario, self._stream.scenario.motion), -1)
         else:
@@ -188,29 +217,5 @@ class Visit:
         return {"description": description, "frames": frames}
 
 
-def _parts_of_link(query: str) -> tuple[dict[str, str], dict[str, Any]]:
-    """The keys that are about the scenario, and those that are about the page."""
-    limits().require("link_length", len(query), "the link", "characters")
-    values = {k: v for k, v in split_query(query).items() if not k.startswith(ADDED_BY_OTHERS)}
-    page = {k: kind.check(k, values.pop(k)) for k, kind in _page_keys().items() if k in values}
-    return values, page
-
-
-@cache
-def _page_keys() -> dict[str, Setting]:
-    return {
-        "t": Number(),
-        "embed": Whole(at_most=1),
-        "drag": Whole(at_most=1),
-        "theme": Choice(options=("light", "dark")),
-        "lesson": Choice(options=tuple(lessons())),
-    }
-
-
 def _moved_by(scenario: Scenario, motion: Motion) -> Scenario:
     return admitted(scenario.replace(motion=motion, endless=True))
-
-
-@cache
-def _columns() -> tuple[str, ...]:
-    return tuple(Stepper(Scenario()).advance(1).table())

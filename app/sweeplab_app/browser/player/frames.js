@@ -81,3 +81,5 @@ export function column(frames, name) {
   for (let k = 0; k < frames.length; k++) values[k] = frames[k][name];
   return values;
 }
+
+export const path = (frames, x, y) => ({ x: column(frames, x), y: column(frames, y) });

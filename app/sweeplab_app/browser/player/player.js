@@ -6,10 +6,11 @@ import { Frames, unpackPoints } from "./frames.js";
 
 const SECONDS_AHEAD = { particle: 2, cells: 0.8 };
 const LONGEST_TICK = 0.25;
+const SECONDS_BEFORE_REPLAY = 1.2;
 
 /** A description leaves out what has not changed since the run `before`. */
-function described(before, description) {
-  const run = { ...before, ...description };
+export function described(before, description) {
+  const run = { ...before, ...description, form: { ...before?.form, ...description.form } };
   for (const name of ["outline", "path", "weights", "past"]) {
     if (name in description) run[name] = unpackPoints(description[name]);
   }
@@ -24,6 +25,8 @@ export class Player extends EventTarget {
   clock = 0;
   speed = 1;
   playing = false;
+  /** Whether the run starts again after it ends. */
+  looping = false;
   /** Whether another picture will follow this one. */
   moving = false;
   /** Seconds for which the clock has been waiting for frames. */
@@ -32,6 +35,10 @@ export class Player extends EventTarget {
   driver = null;
   /** Resolves once the player has the scenario that it was last told to follow. */
   following = Promise.resolve();
+  /** Resolves once all that was asked so far has been answered. */
+  settled = Promise.resolve();
+  /** Stands for what the visitor last did. A "run" event has the one that led to it. */
+  gesture = 0;
 
   #transport;
   #signal;
@@ -39,6 +46,8 @@ export class Player extends EventTarget {
   #busy = false;
   #lastTick = null;
   #scheduled = false;
+  #secondsAtEnd = 0;
+  #reasonsToWait = new Set();
 
   /** It draws nothing more once `signal` has aborted. */
   constructor(transport, signal) {
@@ -80,6 +89,13 @@ export class Player extends EventTarget {
     if (!playing) this.#settle();
   }
 
+  /** While there is any reason to wait, the clock stands still, though the run counts as playing. */
+  wait(reason, applies) {
+    if (applies) this.#reasonsToWait.add(reason);
+    else this.#reasonsToWait.delete(reason);
+    this.redraw();
+  }
+
   seek(t) {
     if (!this.run) return;
     this.clock = Math.max(0, Math.min(t, this.end));
@@ -107,22 +123,23 @@ export class Player extends EventTarget {
   }
 
   /** Send a request in its turn. One that still waits gives way to a newer one for its key. */
-  ask(request, startAt = null) {
-    return new Promise((resolve) => {
+  ask(request, startAt = null, gesture = this.gesture) {
+    this.settled = new Promise((resolve) => {
       const stale = this.#queue.findIndex(
         (entry) => request.key && entry.request.key === request.key,
       );
       if (stale >= 0) this.#queue.splice(stale, 1)[0].resolve({ superseded: true });
-      this.#queue.push({ request, startAt, resolve });
+      this.#queue.push({ request, startAt, gesture, resolve });
       this.#pump();
     });
+    return this.settled;
   }
 
   /** Catch up with a scenario that was changed elsewhere. Resolves to the reply. */
   follow() {
     // A request that still waits will get the newest scenario anyway.
     if (!this.#queue.some(({ request }) => request.action === "follow")) {
-      this.following = this.ask({ action: "follow" });
+      this.following = this.ask({ action: "follow" }, null, "elsewhere");
     }
     return this.following;
   }
@@ -143,7 +160,8 @@ export class Player extends EventTarget {
     requestAnimationFrame(() => this.#emit("paint"));
   }
 
-  get #lookahead() {
+  /** How far beyond the clock frames are asked for. */
+  get lookahead() {
     return this.speed * SECONDS_AHEAD[this.run?.radii ? "cells" : "particle"];
   }
 
@@ -159,14 +177,14 @@ export class Player extends EventTarget {
     const entry = this.#queue.shift() ?? this.#refill();
     if (!entry) return;
     this.#busy = true;
-    const until = (entry.startAt ?? this.clock) + this.#lookahead;
+    const until = (entry.startAt ?? this.clock) + this.lookahead;
     const reply = await this.#transport.ask({ until, n: this.frame?.n ?? 0, ...entry.request });
     this.#busy = false;
     if (reply.error && !entry.resolve) {
       this.status = { ...this.status, over: true, failure: reply.error.message };
       this.#emit("status");
     }
-    if (!reply.error) this.#receive(reply, entry.startAt);
+    if (!reply.error) this.#receive(reply, entry);
     entry.resolve?.(reply);
     this.redraw();
     if (this.#queue.length) this.#pump();
@@ -176,10 +194,10 @@ export class Player extends EventTarget {
     if (!this.run || this.status.over) return null;
     if (this.driver) return this.driver.nextRequest();
     const ahead = (this.frames.last?.t ?? -Infinity) - this.clock;
-    return ahead < this.#lookahead / 2 ? { request: { action: "frames" } } : null;
+    return ahead < this.lookahead / 2 ? { request: { action: "frames" } } : null;
   }
 
-  #receive({ description, frames, around, pose }, startAt) {
+  #receive({ description, frames, around, pose }, { startAt = null, gesture }) {
     if (description) this.run = described(this.run, description);
     if (around) this.frames.refine(around, this.run);
     if (frames) {
@@ -194,7 +212,7 @@ export class Player extends EventTarget {
       const changed = this.frames.list.find((frame) => frame.run === this.run);
       const latest = this.endless && frames.first === 0 ? this.time.T : this.end;
       this.clock = Math.min(Math.max(startAt ?? this.clock, changed?.t ?? 0), latest);
-      this.#emit("run", { fresh: startAt !== null, pose, form: description.form });
+      this.#emit("run", { fresh: startAt !== null, pose, gesture });
     }
   }
 
@@ -203,19 +221,28 @@ export class Player extends EventTarget {
     const elapsed = Math.min((now - (this.#lastTick ?? now)) / 1000, LONGEST_TICK);
     const known = this.frames.last?.t ?? 0;
     const reach = Math.min(this.end, known + (this.driver?.lead ?? 0));
-    const wanted = Math.min(this.clock + (this.playing ? elapsed * this.speed : 0), this.end);
+    const running = this.playing && !this.#reasonsToWait.size;
+    const wanted = Math.min(this.clock + (running ? elapsed * this.speed : 0), this.end);
     this.starved =
       wanted > reach ? this.starved + elapsed : Math.max(this.starved - elapsed / 4, 0);
     this.starved = Math.min(this.starved, 1);
     this.clock = Math.min(wanted, Math.max(this.clock, reach));
-    if (this.clock >= this.end && !this.status.failure) this.playing = false;
+    const replays = running && this.looping && !this.status.failure;
+    if (this.clock >= this.end && !this.status.failure) this.#atEnd(running ? elapsed : 0);
     if (this.endless) this.frames.forgetBefore(this.clock - this.time.T);
-    this.moving = (this.playing && this.clock < this.end) || this.clock > reach;
+    this.moving = (running && (replays || this.clock < this.end)) || this.clock > reach;
     this.#lastTick = this.moving ? now : null;
     if (!this.moving) this.starved = 0;
     this.#emit("frame");
     this.#pump();
     if (this.moving) this.redraw();
+  }
+
+  #atEnd(elapsed) {
+    this.playing &&= this.looping;
+    this.#secondsAtEnd += elapsed;
+    if (this.playing && this.#secondsAtEnd > SECONDS_BEFORE_REPLAY)
+      [this.clock, this.#secondsAtEnd] = [0, 0];
   }
 
   #emit(name, detail) {

@@ -4,9 +4,10 @@ import { extent } from "./geometry.js";
 
 const WALL_DIRECTIONS = 120;
 
-/** The set holds the centres, so the wall is one radius further out. */
-export function wall(outline, radius) {
-  if (!outline.x.length) return outline;
+/** The set holds the centres of cells, so their wall is one radius further out. */
+export function wall(outline, radii) {
+  if (!radii || !outline.x.length) return outline;
+  const radius = extent(radii)[1];
   const points = { x: [], y: [] };
   for (let k = 0; k < WALL_DIRECTIONS; k++) {
     const angle = (2 * Math.PI * k) / WALL_DIRECTIONS;
@@ -29,10 +30,9 @@ export function peaks(frames) {
   return [0, 1].map((k) => Math.max(extent(frames.map(({ crowd }) => crowd.peaks[k]))[1], 1e-9));
 }
 
-/** `kept` moves a centre back into the set where a drag has run ahead of the server. */
-export function crowdLayers({ crowd, run }, [highest, strongest], kept, pixel) {
-  const places = Array.from(crowd.x, (x, cell) => kept(x, crowd.y[cell]));
-  const [x, y] = [0, 1].map((axis) => places.map((place) => place[axis]));
+/** The cells stand as they were solved, even where a drag has run ahead of the server. */
+export function crowdLayers({ crowd, run }, [highest, strongest], pixel) {
+  const { x, y } = crowd;
   const pick = (values, cells) => cells.map((cell) => values[cell]);
   const widest = Math.min(extent(run.radii)[1] / pixel / 1.5, 8);
   return {

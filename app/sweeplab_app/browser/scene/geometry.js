@@ -63,3 +63,9 @@ export function extent(values) {
   }
   return [low, high];
 }
+
+/** The least box [left, bottom, right, top] around some others. */
+export function union(...boxes) {
+  const side = (k) => boxes.map((box) => box[k]);
+  return [Math.min(...side(0)), Math.min(...side(1)), Math.max(...side(2)), Math.max(...side(3))];
+}

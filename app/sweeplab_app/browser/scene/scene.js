@@ -1,11 +1,12 @@
 // Draws the player's frame and the trails that lead to it.
 
-import { isPressed, setText } from "../dom.js";
+import { setText } from "../dom.js";
 import { painterOf } from "../internals.js";
-import { column } from "../player/frames.js";
+import { column, path } from "../player/frames.js";
 import { crowdLayers, peaks, wall } from "./crowd.js";
-import { arrowhead, clamped, extent, placed, point, thinned } from "./geometry.js";
+import { arrowhead, clamped, extent, placed, point, thinned, union } from "./geometry.js";
 import { bonds, earlierSets } from "./memory.js";
+import { pinnedLayers } from "./pinned-layers.js";
 import { Sources } from "./sources.js";
 import { Viewport } from "./viewport.js";
 
@@ -13,32 +14,23 @@ import { Viewport } from "./viewport.js";
 const COARSE_STEP = 0.04;
 const MOST_MARKERS = 600;
 
-const path = (frames, x, y) => ({ x: column(frames, x), y: column(frames, y) });
-
 export class Scene {
   /** While the set is dragged: its pose under the pointer, which is ahead of the frames. */
   heldPose = null;
+  /** The wall of the set, as it was last drawn. */
+  wall = null;
   #shell;
+  #screen;
   #player;
+  #pinned;
   #sources;
-  #toggles = new Map();
-  #usualLayers = [];
-  #pinned = null;
 
-  constructor(shell, plot, player) {
-    [this.#shell, this.#player] = [shell, player];
+  constructor({ shell, screen, player, pinned }, plot) {
+    [this.#shell, this.#screen, this.#player, this.#pinned] = [shell, screen, player, pinned];
     this.#sources = new Sources(plot);
-    this.viewport = new Viewport(shell, plot, () => player.redraw());
-    for (const toggle of shell.all(".layer")) {
-      this.#toggles.set(toggle.dataset.layer, toggle);
-      if (isPressed(toggle)) this.#usualLayers.push(toggle.dataset.layer);
-      toggle.onclick = () => this.#showLayer(toggle.dataset.layer, !isPressed(toggle));
-    }
-    shell.byId("pin").onclick = () => {
-      this.#pinned = this.#pinned ? null : path(this.#history(), "x", "y");
-      shell.byId("pin").ariaPressed = this.#pinned !== null;
-      player.redraw();
-    };
+    this.viewport = new Viewport(shell, screen, plot, () => player.redraw());
+    screen.watch(["layers"], () => player.redraw());
+    pinned.addEventListener("run", () => player.endless || this.#fit());
     const painter = painterOf(plot);
     player.on("frame", () => {
       painter.hold();
@@ -47,22 +39,17 @@ export class Scene {
     player.on("paint", painter.paint);
     player.on("run", ({ detail }) => {
       shell.classList.toggle("crowded", player.run.radii !== null);
-      if (detail.fresh || !player.endless) this.viewport.hold(player.run.bounds, detail.fresh);
+      if (detail.fresh || !player.endless) this.#fit();
     });
   }
 
-  /** Show just these layers, or else the usual ones. */
-  showLayers(names = this.#usualLayers) {
-    for (const name of this.#toggles.keys()) this.#showLayer(name, names.includes(name));
-  }
-
-  #showLayer(name, shown) {
-    this.#toggles.get(name).ariaPressed = shown;
-    this.#player.redraw();
+  #fit() {
+    const runs = [this.#player.run, this.#pinned.run].filter(Boolean);
+    this.viewport.hold(union(...runs.map(({ bounds }) => bounds)));
   }
 
   #on(name) {
-    return isPressed(this.#toggles.get(name));
+    return this.#screen.state.layers.includes(name);
   }
 
   #history() {
@@ -74,22 +61,24 @@ export class Scene {
     if (!frame) return this.#sources.showOnly({});
     const history = this.#history();
     const outline = placed((this.heldPose ? run : frame.run).outline, this.heldPose ?? frame);
-    const kept = (x, y) => (this.heldPose ? clamped(outline, x, y) : [x, y]);
+    this.wall = wall(outline, frame.run.radii);
     this.#sources.showOnly({
-      pinned: this.#pinned,
+      ...pinnedLayers(this.#pinned, (name) => this.#on(name), this.viewport.pixel),
+      outline: this.#on("set") && this.wall,
       centre_path:
         this.#on("path") && (endless ? path(frames.list, "centre_x", "centre_y") : run.path),
       earlier_sets: this.#on("earlier") && earlierSets(frames, frame, time.T),
-      ...(frame.crowd ? this.#crowd(outline, kept) : this.#particle(history, outline, kept)),
+      ...(frame.crowd ? this.#crowd() : this.#particle(history)),
     });
     if (time.endless && !this.heldPose) this.#follow(outline, history);
   }
 
-  #particle(history, outline, kept) {
+  #particle(history) {
     const { frames, frame, run, time } = this.#player;
+    // A drag runs ahead of the server's steps.
+    const kept = (x, y) => (this.heldPose ? clamped(this.wall, x, y) : [x, y]);
     const [position, average] = [kept(frame.x, frame.y), [frame.x_avg, frame.y_avg]];
     const layers = {
-      outline: this.#on("set") && outline,
       arrow: this.#on("arrow") && { x: [average[0], position[0]], y: [average[1], position[1]] },
       arrowhead: this.#on("arrow") && arrowhead(average, position, this.viewport.pixel),
       past: this.#on("particle") && frames.list[0].n === 0 && run.past,
@@ -115,16 +104,17 @@ export class Scene {
     return layers;
   }
 
-  #crowd(outline, kept) {
+  #crowd() {
     const { frames, frame } = this.#player;
-    const [radius, scales] = [extent(frame.run.radii)[1], peaks(frames.list)];
-    const layers = crowdLayers(frame, scales, kept, this.viewport.pixel);
+    const scales = peaks(frames.list);
+    const layers = crowdLayers(frame, scales, this.viewport.pixel);
     setText(
       this.#shell.byId("highest-pressure"),
       scales[0] > 1e-6 ? scales[0].toPrecision(2) : "0",
     );
     return {
-      outline: this.#on("set") && wall(outline, radius),
+      solved_outline:
+        this.#on("set") && this.heldPose && wall(placed(frame.run.outline, frame), frame.run.radii),
       cells: this.#on("cells") && layers.cells,
       contacts: this.#on("contacts") && layers.contacts,
       cell_arrows: this.#on("arrow") && layers.cell_arrows,

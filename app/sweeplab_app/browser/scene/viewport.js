@@ -1,29 +1,32 @@
 // Which part of the plane the scene shows. Its axes are equal at every size.
 
-import { fixed, setText } from "../dom.js";
+import { fixed, same, setText } from "../dom.js";
 import { frameOf, watch } from "../internals.js";
 
 const MARGIN = 1.1;
 
 export class Viewport {
   #shell;
+  #screen;
   #plot;
   #area;
   #box = [-1, -1, 1, 1];
-  /** Whether the visitor has zoomed or panned, after which the view is theirs. */
-  #steered = false;
   #applying = false;
 
-  constructor(shell, plot, onChange) {
-    [this.#shell, this.#plot, this.#area] = [shell, plot, frameOf(plot)];
-    watch(plot, ["inner_width", "inner_height"], () => this.#resize());
-    watch(plot.x_range, ["start", "end"], () => {
-      this.#steered ||= !this.#applying;
-      onChange();
-    });
+  constructor(shell, screen, plot, onChange) {
+    [this.#shell, this.#screen, this.#plot, this.#area] = [shell, screen, plot, frameOf(plot)];
+    watch(plot, ["inner_width", "inner_height"], () => this.#show());
+    screen.watch(["zoom"], ({ zoom }) => same(zoom, this.#inView) || this.#show());
+    for (const range of [plot.x_range, plot.y_range]) {
+      watch(range, ["start", "end"], () => {
+        // Bokeh's pan and wheel move one range after the other.
+        if (!this.#applying) queueMicrotask(() => screen.set({ zoom: this.#inView }));
+        onChange();
+      });
+    }
     shell.byId("zoom-in").onclick = () => this.#zoom(1 / 1.4);
     shell.byId("zoom-out").onclick = () => this.#zoom(1.4);
-    shell.byId("zoom-fit").onclick = () => this.hold(this.#box, true);
+    shell.byId("zoom-fit").onclick = () => screen.set({ zoom: null });
     const area = shell.byId("scene-area");
     area.addEventListener("pointermove", (event) => {
       const [x, y] = this.toPlane(event);
@@ -41,19 +44,24 @@ export class Viewport {
     return (this.#plot.x_range.end - this.#plot.x_range.start) / (this.#frame.width || 1);
   }
 
+  /** Of the plot with its axes, in pixels. */
+  get size() {
+    return { width: this.#plot.outer_width, height: this.#plot.outer_height };
+  }
+
   get box() {
     return this.#box;
   }
 
-  /** Keep the box [left, bottom, right, top] in view, unless the visitor has taken over. */
-  hold(box, takeBack = false) {
+  get #inView() {
+    const { x_range: x, y_range: y } = this.#plot;
+    return [x.start, y.start, x.end, y.end];
+  }
+
+  /** Keep the box [left, bottom, right, top] in view, unless the visitor has zoomed or panned. */
+  hold(box) {
     this.#box = box;
-    this.#steered &&= !takeBack;
-    if (this.#steered) return;
-    const [left, bottom, right, top] = box;
-    const { width, height } = this.#frame;
-    const pixel = MARGIN * Math.max((right - left) / width, (top - bottom) / height);
-    this.#look((left + right) / 2, (bottom + top) / 2, pixel);
+    if (!this.#screen.state.zoom) this.#show();
   }
 
   toPlane({ clientX, clientY }) {
@@ -78,15 +86,18 @@ export class Viewport {
     return [left + (x - x_range.start) / this.pixel, top + (y_range.end - y) / this.pixel];
   }
 
-  #resize() {
-    if (this.#steered) this.#zoom(1);
-    else this.hold(this.#box);
+  #show() {
+    const { zoom } = this.#screen.state;
+    const [left, bottom, right, top] = zoom ?? this.#box;
+    const { width, height } = this.#frame;
+    const pixel = (zoom ? 1 : MARGIN) * Math.max((right - left) / width, (top - bottom) / height);
+    this.#look((left + right) / 2, (bottom + top) / 2, pixel);
   }
 
   #zoom(factor) {
-    const { x_range: x, y_range: y } = this.#plot;
-    this.#steered = true;
-    this.#look((x.start + x.end) / 2, (y.start + y.end) / 2, this.pixel * factor);
+    const [left, bottom, right, top] = this.#inView;
+    this.#look((left + right) / 2, (bottom + top) / 2, this.pixel * factor);
+    this.#screen.set({ zoom: this.#inView });
   }
 
   #look(x, y, pixel) {

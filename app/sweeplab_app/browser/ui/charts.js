@@ -1,8 +1,25 @@
 // The charts of a study, each a Bokeh document of its own.
 
-import { element } from "../dom.js";
+import { element, svg } from "../dom.js";
 import { frameOf } from "../internals.js";
-import { recolour } from "./theme.js";
+import { colourName, restyle } from "./theme.js";
+
+const MARKERS = {
+  circle: "M10.5 8a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
+  square: "M11 5h6v6h-6z",
+  triangle: "m14 4 4 7h-8z",
+  diamond: "m14 3.5 3 4.5-3 4.5-3-4.5z",
+};
+
+function keyOf(shell, { colour, dash, marker }) {
+  const paint = `var(--${colourName(shell, colour)})`;
+  return svg(
+    "svg",
+    { class: "key", viewBox: "0 0 28 16", fill: paint, stroke: paint, "aria-hidden": true },
+    svg("path", { d: "M0 8h28", "stroke-dasharray": dash.map((length) => 2 * length) }),
+    svg("path", { d: MARKERS[marker] ?? "" }),
+  );
+}
 
 /** The value under the pointer on each axis of `click`, snapped where the axis has values. */
 function picked(plot, click, event) {
@@ -37,8 +54,11 @@ export class Charts {
     const areas = charts.map(({ title }) =>
       element("div", { className: "plot", role: "img", ariaLabel: title }),
     );
-    const figure = ({ title }, k) =>
-      element("figure", {}, element("figcaption", {}, title), areas[k]);
+    const figure = ({ title, legend }, k) => {
+      const keys = legend.map((line) => element("li", {}, keyOf(this.#shell, line), line.label));
+      const list = keys.length > 0 && element("ul", { className: "keys" }, ...keys);
+      return element("figure", {}, element("figcaption", {}, title), areas[k], list);
+    };
     this.#shell.byId("charts").replaceChildren(...charts.map(figure));
     for (const [k, { item }] of charts.entries()) {
       const [{ model: plot }] = await Bokeh.embed.embed_item(
@@ -46,7 +66,7 @@ export class Charts {
         areas[k].appendChild(element("div")),
       );
       this.#shell.documents.add(plot.document);
-      recolour(this.#shell, plot.document);
+      restyle(this.#shell, plot.document);
       this.#plots.push(plot);
     }
     if (!click) return;

@@ -3,19 +3,9 @@
 
 import { setText } from "../dom.js";
 
-const KEY = "sweeplab-interrupted";
 const SLOW = "Waiting for Python. It may be busy, or compiling the solver for the first time.";
 const NO_KERNEL = " In a notebook that was reopened, run this cell again.";
 const LOST = "The connection to the server was lost.";
-
-/** A sandboxed frame may have no storage. The address bar then brings the scenario back. */
-function withStorage(use) {
-  try {
-    return use(sessionStorage);
-  } catch {
-    return null;
-  }
-}
 
 async function serverIsBack() {
   const options = { method: "HEAD", cache: "no-store" };
@@ -23,28 +13,17 @@ async function serverIsBack() {
   return response !== null && response.status < 500;
 }
 
-function stateOf({ run, clock, playing, endless }) {
-  const whole = run && !run.in_python.length;
-  return whole ? { document: run.document, t: endless ? 0 : clock, playing } : null;
-}
-
-function reloadWith(state) {
-  withStorage((storage) => storage.setItem(KEY, JSON.stringify(state)));
-  location.reload();
-}
-
 async function onLost(shell, player) {
   if (shell.classList.contains("disconnected")) return;
   shell.classList.add("disconnected");
   const advice = shell.ownsPage ? "The page will come back by itself." : "Reload the page.";
   shell.announce("connection", `${LOST} ${advice}`);
-  const state = stateOf(player);
-  player.play(false);
+  player.wait("connection", true);
   if (!shell.ownsPage) return;
   // Each visitor waits a different time, so that a whole class does not return at once.
   do await new Promise((wake) => setTimeout(wake, 1000 + 2000 * Math.random()));
   while (!(await serverIsBack()));
-  reloadWith(state);
+  location.reload();
 }
 
 export function watchConnection(shell, transport, player) {
@@ -56,13 +35,6 @@ export function watchConnection(shell, transport, player) {
   transport.addEventListener("lost", () => onLost(shell, player));
   if (!shell.ownsPage) return;
   // Back can bring the page out of a cache, with a websocket that closed without a word.
-  const onShown = ({ persisted }) => persisted && reloadWith(stateOf(player));
+  const onShown = ({ persisted }) => persisted && location.reload();
   addEventListener("pageshow", onShown, { signal: shell.signal });
-}
-
-/** What was on the page when the connection dropped, if that is why it has reloaded. */
-export function interruptedState() {
-  const state = withStorage((storage) => JSON.parse(storage.getItem(KEY)));
-  withStorage((storage) => storage.removeItem(KEY));
-  return state;
 }

@@ -16,16 +16,15 @@ function typed(spec, submit, properties = {}) {
   input.setAttribute("autocapitalize", "off");
   const field = new Field(spec.key, input, submit);
   // Unlike a change event, Enter also sends a refused text again.
-  let edited = false;
   const commit = () => {
-    edited = false;
+    field.edited = false;
     return field.commit();
   };
   field.commit = () => field.send(input.value);
-  input.oninput = () => (edited = field.held = true);
-  input.onblur = () => edited && commit();
+  input.oninput = () => (field.edited = field.held = true);
+  input.onblur = () => field.edited && commit();
   input.onkeydown = ({ key }) => {
-    if (key === "Enter" && (edited || field.held)) commit();
+    if (key === "Enter" && (field.edited || field.held)) commit();
   };
   return field;
 }
@@ -68,16 +67,21 @@ function slider(spec, submit) {
   );
   row.classList.toggle("takes-formula", Boolean(spec.formula));
   if (spec.removable) {
-    row.append(button("×", () => field.send(null), { ariaLabel: `Remove ${spec.label}` }));
+    row.append(
+      button("×", () => field.send(null), { ariaLabel: `Remove ${spec.label}`, title: "Remove" }),
+    );
   }
   return {
     nodes: [row, field.problem],
     show({ value }) {
       accepted = value;
-      if (!field.release() || Number(field.input.value || NaN) === value) return;
-      field.input.value = String(value).length > 12 ? rounded(value, 3) : value;
-      field.input.title = value;
-      place(value);
+      if (!field.release()) return;
+      if (Number(field.input.value || NaN) !== value) {
+        field.input.value = String(value).length > 12 ? rounded(value, 3) : value;
+        field.input.title = value;
+        place(value);
+      }
+      field.input.style.setProperty("--letters", field.input.value.length);
     },
   };
 }
@@ -169,7 +173,9 @@ function adder(spec, submit) {
       element("div", { className: "row" }, field.label(spec.label), field.input),
       field.problem,
     ],
-    show() {},
+    show() {
+      if (!field.held) field.input.value = "";
+    },
   };
 }
 
@@ -180,6 +186,8 @@ export function control(spec, submit) {
   const help = spec.help && !explained && element("p", { className: "help" }, spec.help);
   const node = element("div", { className: "control" }, ...nodes, help);
   node.dataset.key = spec.key;
+  let latest = spec;
+  node.addEventListener("revert", () => show(latest));
   show(spec);
-  return { node, show };
+  return { node, show: (next) => show((latest = next)) };
 }

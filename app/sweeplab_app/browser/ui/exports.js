@@ -1,9 +1,24 @@
-// The export dialog: the run's table, a figure, an animation, and the Python that reproduces it.
+// The export dialog: what is shown as a figure, an animation or a table, and the run in Python.
 
 import { copy, download, setText } from "../dom.js";
+import { SIMULATION } from "../state/screen.js";
 import { fileName } from "./files.js";
+import { JobLane } from "./jobs.js";
+import { pinnedLabel } from "./pin.js";
 
-export function setUpExports(shell, player, lane) {
+/** The name of the file, and the request that makes it. */
+function exportOf({ screen, player, pinned }, format) {
+  const { tab, layers, zoom } = screen.state;
+  if (tab !== SIMULATION) return [`${tab}${format}`, { action: "export_study", format }];
+  const t = player.playing ? player.time.T : (player.frame?.t ?? 0);
+  const label = pinned.run ? pinnedLabel(pinned, player) : "";
+  const request = { action: "export", format, t, layers, zoom, pinned: label };
+  return [fileName(player.run, format), request];
+}
+
+export function setUpExports(parts) {
+  const { shell, player, transport } = parts;
+  const lane = new JobLane(transport, "export");
   const say = (text) => setText(shell.byId("export-status"), text);
   shell.byId("export").onclick = async () => {
     say(player.time.endless ? "Exports run the present settings from the start up to T." : "");
@@ -17,19 +32,20 @@ export function setUpExports(shell, player, lane) {
     getSelection().selectAllChildren(shell.byId("snippet"));
     say("This browser lets no page copy here. The code is selected: copy it yourself.");
   };
+  shell.byId("study-table").onclick = async () => {
+    const [name, request] = exportOf(parts, ".csv");
+    const { error, file } = await lane.run(request, () => {});
+    shell.announce("table", error?.message);
+    if (file) download(name, file);
+  };
   shell.byId("export-cancel").onclick = () => lane.cancel();
   for (const choice of shell.all("[data-format]")) {
     choice.onclick = async () => {
-      const { format } = choice.dataset;
-      const name = fileName(player.run, format);
-      const t = player.playing ? player.time.T : (player.frame?.t ?? 0);
-      const { error, file, failure, cancelled } = await lane.run(
-        { action: "export", format, t },
-        (share) => {
-          shell.byId("export-cancel").hidden = false;
-          say(`Making ${name}: ${Math.round(100 * share)}%`);
-        },
-      );
+      const [name, request] = exportOf(parts, choice.dataset.format);
+      const { error, file, failure, cancelled } = await lane.run(request, (share) => {
+        shell.byId("export-cancel").hidden = false;
+        say(`Making ${name}: ${Math.round(100 * share)}%`);
+      });
       shell.byId("export-cancel").hidden = true;
       if (file) download(name, file);
       const done = failure ? `${name} ends early: ${failure}` : `Made ${name}.`;

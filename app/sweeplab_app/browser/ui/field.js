@@ -2,11 +2,18 @@ import { button, element } from "../dom.js";
 
 let count = 0;
 
+/** Make an input show the value in use again. Returns whether it held something else. */
+export function revert(input) {
+  return !input.dispatchEvent(new Event("revert", { bubbles: true, cancelable: true }));
+}
+
 /** Sends a control's value, and shows a refusal beside it while the typed text stays. */
 export class Field {
   problem = element("p", { className: "problem", role: "alert", id: `problem-${++count}` });
   /** Whether the input holds something that the server has not accepted. */
   held = false;
+  /** Whether that is typing which has not been sent. */
+  edited = false;
   #turn = 0;
   #refused = null;
 
@@ -14,6 +21,12 @@ export class Field {
     Object.assign(this, { key, input, submit });
     input.id = `control-${count}`;
     input.setAttribute("aria-describedby", this.problem.id);
+    input.addEventListener("revert", (event) => {
+      if (this.held) event.preventDefault();
+      this.#turn++;
+      this.edited = false;
+      this.#settle();
+    });
   }
 
   label(text) {

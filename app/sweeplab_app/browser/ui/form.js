@@ -2,13 +2,14 @@
 
 import { element, setText } from "../dom.js";
 import { ControlList } from "./control-list.js";
+import { editWithLastValues } from "./last-values.js";
 
 const FOLDING = ["past", "force", "parameters"];
 
 function section(key, { title }, submit) {
   const [selector, body] = [element("div", { className: "selector" }), element("div")];
   const heading = element("h2", {}, title);
-  const note = element("p", { className: "help" });
+  const note = element("p", { className: "help note" });
   const node = FOLDING.includes(key)
     ? element("details", { open: true }, element("summary", {}, heading), note, body)
     : element(
@@ -34,24 +35,53 @@ function section(key, { title }, submit) {
   };
 }
 
-export function setUpForm(shell, player, openPreset) {
-  const [sections, specs] = [new Map(), {}];
-  const submit = (key, value) => player.edit(key, value);
-  shell.byId("preset").onchange = ({ target }) => openPreset(target.value);
-  player.on("run", ({ detail }) => {
-    const { preset, document: scenario, in_python: inPython } = player.run;
-    Object.assign(specs, detail.form);
+export class Form {
+  #shell;
+  #screen;
+  #sections = new Map();
+  #unused = [];
+
+  constructor({ shell, screen, player }, opener) {
+    [this.#shell, this.#screen] = [shell, screen];
+    const submit = editWithLastValues(shell, screen, player);
+    shell.byId("preset").onchange = ({ target }) => opener.preset(target.value);
+    player.on("run", ({ detail }) => this.#show(player.run, detail.fresh, submit));
+    screen.watch(["sliders", "present"], () => this.#mark());
+  }
+
+  /** Hide the sections and the controls that have these keys, and no others. */
+  putAway(keys) {
+    this.#unused = keys;
+    this.#mark();
+  }
+
+  #show({ form, preset, document: scenario, in_python: inPython }, afresh, submit) {
+    const shell = this.#shell;
     // Every section is shown again, so that a refused number in any of them gives way.
-    for (const [key, spec] of Object.entries(specs)) {
-      if (!sections.has(key)) {
-        sections.set(key, section(key, spec, submit));
-        shell.byId("form").append(sections.get(key).node);
+    for (const [key, spec] of Object.entries(form)) {
+      if (!this.#sections.has(key)) {
+        this.#sections.set(key, section(key, spec, submit));
+        shell.byId("form").append(this.#sections.get(key).node);
       }
-      sections.get(key).show(spec, detail.fresh);
+      this.#sections.get(key).show(spec, afresh);
     }
+    this.#mark();
     shell.byId("preset").value = preset;
     const description = shell.byId("preset").selectedOptions[0].dataset.description;
     const origin = inPython.length ? "Defined in Python." : "Changed from a preset.";
     setText(shell.byId("preset-description"), scenario.name ?? description ?? origin);
-  });
+  }
+
+  #mark() {
+    const { sliders, present } = this.#screen.state;
+    for (const [key, { node }] of this.#sections) {
+      node.classList.toggle("unused", this.#unused.includes(key));
+      for (const control of node.querySelectorAll(".control")) {
+        const chosen = sliders.includes(control.dataset.key);
+        control.classList.toggle("unused", this.#unused.includes(control.dataset.key));
+        control.classList.toggle("chosen", chosen);
+        if (chosen && present) node.open = true;
+      }
+    }
+  }
 }

@@ -1,29 +1,66 @@
-// The keys of playback. The simulator that owns the page takes them anywhere on it, and any
-// other only while the focus is inside it.
+// The simulator that owns the page takes its keys anywhere on it, and any other only while the
+// focus is inside it.
 
-const BUTTONS = { " ": "play", k: "play", ArrowLeft: "back", ArrowRight: "forward", r: "restart" };
+const OF_PLAYBACK = {
+  " ": "play",
+  k: "play",
+  arrowleft: "back",
+  arrowright: "forward",
+  r: "restart",
+};
+const OF_THE_PAGE = { p: "present", "?": "help" };
+const TEXT = "textarea, input:not([type=range], [type=checkbox])";
 
-/** Whether the focused element has its own use for a key. */
-function usesKey(target, key) {
-  if (target.isContentEditable) return true;
-  if (target.closest("dialog, select, textarea, input:not([type=range], [type=checkbox])")) {
-    return true;
+/** Whether the focused element has its own use for a key. One that was only clicked has none for
+ * Space or the letters, or Space would repeat the last button. */
+function usesKey(target, key, clicked) {
+  if (target.isContentEditable || target.closest(`dialog, ${TEXT}`)) return true;
+  if (key.startsWith("arrow")) {
+    return target.matches("select, input, [role=tab], [role=slider], .handle");
   }
-  if (key === " ") return target.matches("button, summary, a, input:not([type=range])");
-  return key.startsWith("Arrow") && target.matches("input, [role=tab], [role=slider], .handle");
+  if (clicked || target.matches(".handle")) return false;
+  return target.matches(key === " " ? "select, button, summary, a, [type=checkbox]" : "select");
 }
 
-export function setUpKeys(shell) {
-  const onKey = (event) => {
-    const id = BUTTONS[event.key] ?? BUTTONS[event.key?.toLowerCase()];
-    const modified = event.ctrlKey || event.metaKey || event.altKey;
-    if (!id || modified || event.defaultPrevented || shell.byId("stage").hidden) return;
-    if (usesKey(event.composedPath()[0], event.key)) return;
-    event.preventDefault();
-    shell.byId(id).click();
-  };
+/** Undo is ours in a field too, where the browser's own would change the text and not the run. */
+function onShortcut(event, shell, history) {
+  const [key, target] = [event.key.toLowerCase(), event.composedPath()[0]];
+  const elsewhere =
+    !shell.frame.contains(target) && (target.isContentEditable || target.matches(TEXT));
+  if (!["z", "y"].includes(key) || elsewhere || shell.classList.contains("bare")) return;
+  event.preventDefault();
+  if (key === "y" || event.shiftKey) history.redo();
+  else history.undo();
+}
+
+export function setUpKeys({ shell, screen }, history) {
   const scope = shell.ownsPage ? document : shell.frame;
-  scope.addEventListener("keydown", onKey, { signal: shell.signal });
+  const listen = (name, listener) =>
+    scope.addEventListener(name, listener, { signal: shell.signal });
+  let [clicked, spaceTaken] = [false, false];
+  scope.addEventListener("pointerdown", () => (clicked = true), {
+    capture: true,
+    signal: shell.signal,
+  });
+  listen("keydown", (event) => {
+    if (!event.key || event.defaultPrevented || event.altKey) return;
+    if (event.ctrlKey || event.metaKey) return onShortcut(event, shell, history);
+    const [key, target] = [event.key.toLowerCase(), event.composedPath()[0]];
+    if (key === "tab" || (key.startsWith("arrow") && target.matches("[role=tab]"))) clicked = false;
+    if (key === "escape" && !shell.all("dialog[open], :popover-open").length)
+      screen.set({ present: false });
+    const id = OF_PLAYBACK[key] ?? OF_THE_PAGE[key];
+    if (!id || usesKey(target, key, clicked)) return;
+    const offered = key in OF_PLAYBACK ? !shell.byId("stage").hidden : shell.byId(id).offsetParent;
+    if (offered || key === " ") event.preventDefault();
+    spaceTaken = key === " ";
+    if (offered) shell.byId(id).click();
+  });
+  // Firefox presses a button when Space comes up, whatever became of its going down.
+  listen("keyup", (event) => {
+    if (event.key === " " && spaceTaken) event.preventDefault();
+    spaceTaken = false;
+  });
 
   // JupyterLab cannot see into a shadow root, and would take these keys for its own commands.
   let outermost = null;

@@ -1,84 +1,116 @@
-// Walks through a lesson. Each step opens a link, chooses layers and a tab, and may ask a question.
+// Walks through a lesson. Each step opens a link, chooses what to show, and may ask a question.
 
 import { button, element, setText } from "../dom.js";
+import { usualPicture } from "../state/screen.js";
 
 export class Lessons {
   #shell;
-  #page;
-  #lesson = null;
-  #index = 0;
-  #predictions = [];
+  #screen;
+  #player;
+  #opener;
 
-  /** `page` has the player, scene and studies, and opens a link. */
-  constructor(shell, page) {
-    [this.#shell, this.#page] = [shell, page];
+  constructor({ shell, screen, player }, opener) {
+    [this.#shell, this.#screen, this.#player, this.#opener] = [shell, screen, player, opener];
     shell.byId("lessons").onclick = () => shell.byId("lesson-dialog").showModal();
     for (const choice of shell.all("[data-lesson]")) {
-      choice.onclick = () => this.open(choice.dataset.lesson);
+      choice.onclick = () => this.open({ lesson: choice.dataset.lesson });
     }
-    shell.byId("lesson-back").onclick = () => this.#show(this.#index - 1);
-    shell.byId("lesson-next").onclick = () => this.#show(this.#index + 1);
+    const turn = (by) =>
+      this.#go({ ...screen.state.lesson, index: screen.state.lesson.index + by });
+    shell.byId("lesson-back").onclick = () => turn(-1);
+    shell.byId("lesson-next").onclick = () => turn(1);
+    shell.byId("lesson-onward").onclick = () => this.open({ lesson: this.#following });
     shell.byId("lesson-close").onclick = () => this.#close();
+    screen.watch(["lesson"], ({ lesson }) => this.#show(lesson));
   }
 
-  async open(name) {
+  /** Open a listed lesson, as the keys of a link say. */
+  async open({ lesson: name, step = 1, answer, has_picture: hasPicture, sliders }) {
     this.#shell.byId("lesson-dialog").close();
-    await this.begin((await this.#page.player.ask({ action: "lesson", name })).lesson);
+    const { lesson } = await this.#player.ask({ action: "lesson", name });
+    const place = {
+      ...lesson,
+      name,
+      index: step - 1,
+      answers: answer ? { [step - 2]: answer } : {},
+    };
+    if (!hasPicture) return this.#go(place, sliders && { sliders });
+    this.#screen.set({ lesson: place });
+    this.#bringIntoView();
   }
 
+  /** Open a lesson from a file. */
   begin(lesson) {
-    [this.#lesson, this.#predictions] = [lesson, []];
-    this.#shell.byId("lesson").hidden = false;
-    setText(this.#shell.byId("lesson-title"), lesson.title);
-    return this.#show(0);
+    return this.#go({ ...lesson, name: null, index: 0, answers: {} });
+  }
+
+  /** The name of the lesson that is listed after the open one, if there is one. */
+  get #following() {
+    const names = Object.keys(this.#shell.settings.lessons);
+    const place = names.indexOf(this.#screen.state.lesson.name);
+    return place < 0 ? undefined : names[place + 1];
   }
 
   #close() {
-    this.#shell.byId("lesson").hidden = true;
-    this.#page.scene.showLayers();
+    this.#screen.set({ lesson: null, layers: usualPicture(this.#shell.settings).layers });
     this.#shell.byId("lessons").focus();
   }
 
-  async #show(index) {
-    const { steps } = this.#lesson;
-    if (index === steps.length) return this.#close();
-    const step = steps[(this.#index = index)];
-    setText(this.#shell.byId("lesson-count"), `Step ${index + 1} of ${steps.length}`);
-    this.#shell
-      .byId("lesson-body")
-      .replaceChildren(
-        ...this.#verdict(index - 1),
-        element("p", {}, step.text),
-        ...this.#question(step),
-      );
-    this.#shell.byId("lesson-back").disabled = index === 0;
-    this.#shell.byId("lesson-next").hidden = Boolean(step.question);
-    setText(this.#shell.byId("lesson-next"), index === steps.length - 1 ? "Finish" : "Next");
-    this.#shell.byId("lesson-body").focus({ preventScroll: true });
-
-    const { scene, studies, openLink } = this.#page;
-    studies.open("simulation");
-    scene.showLayers(step.layers);
-    await openLink(step.link);
-    if (index === this.#index && step.tab !== "simulation") studies.open(step.tab, step.options);
+  async #go(lesson, overrides) {
+    const step = lesson.steps[lesson.index];
+    if (!step) return this.#close();
+    this.#screen.set({ lesson });
+    this.#bringIntoView();
+    await this.#opener.link(step.link, { ...step.screen, ...overrides });
   }
 
-  #question({ question, choices }) {
+  /** On a phone the lesson comes to rest just under the scene. */
+  #bringIntoView() {
+    const [card, body] = [this.#shell.byId("lesson"), this.#shell.byId("lesson-body")];
+    body.focus({ preventScroll: true });
+    body.scrollTop = 0;
+    if (parseFloat(getComputedStyle(card).scrollMarginTop) > 0) card.scrollIntoView();
+  }
+
+  #show(lesson) {
+    const part = (name) => this.#shell.byId(`lesson-${name}`);
+    this.#shell.byId("lesson").hidden = !lesson;
+    this.#shell.classList.toggle("learning", Boolean(lesson));
+    if (!lesson) return;
+    const { title, steps, index } = lesson;
+    const [step, last] = [steps[index], index === steps.length - 1];
+    const onward = last && this.#shell.settings.lessons[this.#following];
+    setText(part("title"), title);
+    setText(part("count"), `Step ${index + 1} of ${steps.length}`);
+    part("body").replaceChildren(
+      ...verdictOn(lesson, index - 1),
+      element("p", {}, step.text),
+      ...this.#question(lesson),
+    );
+    part("back").disabled = index === 0;
+    part("next").hidden = Boolean(step.question);
+    part("next").classList.toggle("primary", !onward);
+    setText(part("next"), last ? "Finish" : "Next");
+    part("onward").hidden = !onward;
+    setText(part("onward"), onward ? `Next lesson: ${onward}` : "");
+  }
+
+  #question(lesson) {
+    const { steps, index, answers } = lesson;
+    const { question, choices } = steps[index];
     if (!question) return [];
-    const predict = (number) => {
-      this.#predictions[this.#index] = number;
-      this.#show(this.#index + 1);
-    };
+    const predict = (answer) =>
+      this.#go({ ...lesson, index: index + 1, answers: { ...answers, [index]: answer } });
     const buttons = choices.map((choice, k) =>
       button(choice, () => predict(k + 1), { className: "choice" }),
     );
     return [element("p", { className: "question" }, `Predict: ${question}`), ...buttons];
   }
+}
 
-  #verdict(index) {
-    if (!this.#predictions[index]) return [];
-    const { answer, choices } = this.#lesson.steps[index];
-    const opening = this.#predictions[index] === answer ? "Right" : "Not quite. The answer is";
-    return [element("p", { className: "verdict" }, `${opening}: ${choices[answer - 1]}`)];
-  }
+function verdictOn({ steps, answers }, index) {
+  if (!answers[index]) return [];
+  const { answer, choices } = steps[index];
+  const opening = answers[index] === answer ? "Right" : "Not quite. The answer is";
+  return [element("p", { className: "verdict" }, `${opening}: ${choices[answer - 1]}`)];
 }

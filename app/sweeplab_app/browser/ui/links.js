@@ -1,79 +1,91 @@
-// Where the simulator owns its page, the address bar always holds the scenario, and a button
+// Where the simulator owns its page, the address bar always holds what is on screen, and a button
 // copies it. Elsewhere that button gives the part of a link that any Sweeplab page would open.
 
 import { button, copy, element } from "../dom.js";
+import { pageKeys, pinKeys } from "../state/query.js";
 import { saveScenario } from "./files.js";
 
 /** Browsers limit how often the address may change. */
 const MILLISECONDS_APART = 350;
+const TOO_LONG = "This scenario is too long for a link. Share it as a file instead.";
 
 const addressWith = (query) => new URL(query, location.href).href;
 
 export class Links {
+  /** Whether the address bar has been written. A link that failed stays there until it has. */
+  following = false;
   #shell;
   #player;
-  #kept = new URLSearchParams();
+  #moments;
   #timer = null;
+  #written;
+  #fitted = true;
 
-  constructor(shell, player) {
-    [this.#shell, this.#player] = [shell, player];
+  /** With `atOnce` false, the address stays as it is until something on screen changes. */
+  constructor({ shell, screen, player }, moments, atOnce) {
+    [this.#shell, this.#player, this.#moments] = [shell, player, moments];
+    this.#written = atOnce ? null : this.#link().query;
     shell.byId("share").onclick = () => this.#share();
+    screen.watch(Object.keys(screen.state), () => this.#schedule());
+    player.on("frame", () => this.#schedule());
   }
 
-  /** Follow the scenario from now on. A link that failed stays in the bar until then. */
-  follow() {
-    this.#player.on("run", () => this.#schedule());
-  }
+  /** The `query`, and the name of what is `missing` from it, if anything is. */
+  #link(changes = {}) {
+    const { run, frame, playing, endless, time } = this.#player;
+    const { settings } = this.#shell;
+    const moment = this.#moments.now();
+    const screen = { ...moment.screen, ...changes };
+    // An endless run may have been changed on the way, so only its scenario can be shared.
+    const paused = !playing && !endless && frame;
+    const t = paused ? Math.min(Number(frame.t.toPrecision(14)), time.T) : null;
+    const own = pageKeys({ ...moment, screen }, t, settings);
+    const pin = screen.pin?.query;
+    const joined = (...parts) => `?${parts.flat().join("&")}`;
+    const fits = (query) => query.length <= settings.limits.link_length;
 
-  /** Set one of the page's own keys, such as the theme. */
-  keep(key, value) {
-    if (value) this.#kept.set(key, value);
-    else this.#kept.delete(key);
-    this.#schedule();
-  }
-
-  #query(...extras) {
-    const parts = [
-      this.#kept.toString(),
-      this.#player.driver && "drag=1",
-      ...extras,
-      this.#player.run.query,
-    ];
-    return `?${parts.filter(Boolean).join("&")}`;
+    const unpinned = joined(own, run.query);
+    if (run.query === null || !fits(unpinned)) {
+      const outer = own.filter((pair) => /^(theme|embed|present)=/.test(pair));
+      return { query: joined(outer), missing: "scenario" };
+    }
+    const whole = pin && joined(own, pinKeys(pin), run.query);
+    if (screen.pin && !(whole && fits(whole))) return { query: unpinned, missing: "pinned run" };
+    const fromFile = screen.lesson && !screen.lesson.name;
+    return { query: whole || unpinned, missing: fromFile ? "lesson, which is from a file" : null };
   }
 
   #schedule() {
-    if (!this.#shell.ownsPage || !this.#player.run) return;
-    if (this.#timer !== null) return;
+    if (!this.#shell.ownsPage || this.#timer !== null) return;
     this.#timer = setTimeout(() => {
       this.#timer = null;
-      history.replaceState(null, "", addressWith(this.#query()));
-      const fits = this.#player.run.query !== null || this.#player.run.in_python.length > 0;
-      if (fits === this.#shell.classList.contains("unlinkable")) this.#offerFile(!fits);
+      this.#write();
     }, MILLISECONDS_APART);
   }
 
+  #write() {
+    const { query, missing } = this.#link();
+    const fits = missing !== "scenario" || this.#player.run.in_python.length > 0;
+    if (fits !== this.#fitted) this.#offerFile(!fits);
+    this.#fitted = fits;
+    if (query === this.#written) return;
+    [this.#written, this.following] = [query, true];
+    history.replaceState(null, "", addressWith(query));
+    this.#shell.byId("full-page").href = addressWith(this.#link({ embed: false }).query);
+  }
+
   #offerFile(needed) {
-    this.#shell.classList.toggle("unlinkable", needed);
     const save = button("Save the file", () => saveScenario(this.#shell, this.#player));
-    this.#shell.announce(
-      "link",
-      needed && "This scenario is too long for a link. Share it as a file instead.",
-      save,
-    );
+    this.#shell.announce("link", needed && TOO_LONG, save);
   }
 
   async #share() {
-    const { run, playing, frame, endless, time } = this.#player;
-    if (!run) return;
-    if (run.in_python.length) {
-      const parts = run.in_python.join(" and ");
+    const parts = this.#player.run.in_python.join(" and ");
+    if (parts)
       return this.#shell.announce("link", `A link cannot hold the ${parts}, defined in Python.`);
-    }
-    if (run.query === null) return this.#offerFile(true);
-    // An endless run may have been changed on the way, so only its scenario can be shared.
-    const paused = !playing && !endless && frame;
-    const query = this.#query(paused && `t=${Math.min(Number(frame.t.toPrecision(14)), time.T)}`);
+    const { query, missing } = this.#link();
+    if (missing === "scenario") return this.#offerFile(true);
+    this.#shell.announce("left-out", missing && `The link cannot hold the ${missing}.`);
     if (!this.#shell.ownsPage) {
       const advice =
         "This simulator has no page of its own. Add this to a Sweeplab page's address:";

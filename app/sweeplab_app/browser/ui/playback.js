@@ -3,16 +3,18 @@
 import { element, fixed, paced, setText } from "../dom.js";
 
 export function setUpPlayback(shell, player, restart) {
-  const actions = {
-    play: () => player.play(!player.playing),
-    back: () => player.step(-1),
-    forward: () => player.step(1),
-    restart,
+  // A run plays again by itself only until the visitor takes the clock in hand.
+  const byHand = (action) => () => {
+    player.looping = false;
+    action();
   };
-  for (const [id, action] of Object.entries(actions)) shell.byId(id).onclick = action;
+  shell.byId("play").onclick = byHand(() => player.play(!player.playing));
+  shell.byId("back").onclick = byHand(() => player.step(-1));
+  shell.byId("forward").onclick = byHand(() => player.step(1));
+  shell.byId("restart").onclick = restart;
 
   const scrubber = shell.byId("scrubber");
-  scrubber.oninput = () => player.seek(scrubber.valueAsNumber);
+  scrubber.oninput = byHand(() => player.seek(scrubber.valueAsNumber));
   scrubber.onchange = () => player.playing || player.play(false);
   shell.byId("speed").onchange = ({ target }) => player.setSpeed(Number(target.value));
   player.on("speed", () => showSpeed(shell.byId("speed"), player.speed));

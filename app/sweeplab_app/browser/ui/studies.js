@@ -1,96 +1,115 @@
-// The tabs. A study runs when its tab is opened, and again when the scenario changes.
+// The tabs. A study runs when its tab is opened, and again when the scenario or an option changes.
 
-import { button, download, element, setText } from "../dom.js";
+import { element, setText } from "../dom.js";
+import { SIMULATION } from "../state/screen.js";
 import { Charts } from "./charts.js";
 import { ControlList } from "./control-list.js";
+import { term } from "./help.js";
 import { JobLane } from "./jobs.js";
 
-const SIMULATION = "simulation";
 const MILLISECONDS_TO_SETTLE = 250;
 
 export class Studies {
-  name = SIMULATION;
   #shell;
+  #screen;
   #player;
+  #form;
   #lane;
-  #tabs;
+  #checking;
   #charts;
-  #options;
-  #chosen = {};
+  #controls;
+  /** The tab that is on screen, and the options that its study was last started with. */
+  #shown = { tab: SIMULATION };
+  #lastOptions = {};
+  /** Options that have been sent, and not yet accepted. */
+  #unchecked = {};
   #turn = 0;
-  #wasPlaying = false;
+  #report = Promise.resolve({});
 
-  constructor(shell, transport, player, exports) {
-    [this.#shell, this.#player, this.#lane] = [shell, player, new JobLane(transport, "study")];
-    [this.#tabs, this.#charts] = [shell.all("[role=tab]"), new Charts(shell)];
+  constructor({ shell, screen, player, transport }, form) {
+    [this.#shell, this.#screen, this.#player, this.#form] = [shell, screen, player, form];
+    [this.#lane, this.#checking] = [0, 1].map(() => new JobLane(transport, "study"));
+    this.#charts = new Charts(shell);
     const choose = (key, value) => this.#choose({ [key]: value });
-    this.#options = new ControlList(shell.byId("study-options"), choose);
+    this.#controls = new ControlList(shell.byId("study-options"), choose);
     shell.signal.addEventListener("abort", () => this.#lane.cancel());
-    for (const tab of this.#tabs) tab.onclick = () => this.open(tab.dataset.tab);
+    const tabs = shell.all("[role=tab]");
+    const open = (tab) => screen.set({ tab, options: this.#lastOptions[tab] ?? {} });
+    for (const tab of tabs) tab.onclick = () => open(tab.dataset.tab);
     shell.byId("tabs").onkeydown = ({ key, target }) => {
       const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
-      if (step) this.#tabs.at((this.#tabs.indexOf(target) + step) % this.#tabs.length).focus();
+      if (step) tabs.at((tabs.indexOf(target) + step) % tabs.length).focus();
     };
     shell.byId("study-cancel").onclick = () => this.#cancel("Cancelled.");
-    shell.byId("study-again").onclick = () => this.#run();
-    shell.byId("study-table").onclick = async () => {
-      const name = `${this.name}.csv`;
-      const { error, file } = await exports.run({ action: "table" }, () => {});
-      shell.announce("table", error?.message);
-      if (file) download(name, file);
-    };
-    player.on("run", () => this.name === SIMULATION || this.#run(MILLISECONDS_TO_SETTLE));
+    shell.byId("study-again").onclick = () => this.#start(0);
+    screen.watch(["tab", "options"], ({ tab, options }) => {
+      this.#lastOptions[tab] = options;
+      if (tab !== this.#shown.tab) this.#open(tab);
+      else if (options !== this.#shown.options) this.#start(MILLISECONDS_TO_SETTLE);
+    });
+    player.on("run", () => this.#start(MILLISECONDS_TO_SETTLE));
   }
 
-  open(name, chosen = this.#chosen[name] ?? {}) {
-    const [before, simulating] = [this.name, name === SIMULATION];
-    [this.name, this.#chosen[name]] = [name, { ...chosen }];
-    for (const tab of this.#tabs) {
+  #open(name) {
+    const [shell, study] = [this.#shell, this.#shell.settings.tabs[name]];
+    [this.#shown, this.#unchecked] = [{ tab: name }, {}];
+    for (const tab of shell.all("[role=tab]")) {
       tab.ariaSelected = tab.dataset.tab === name;
       tab.tabIndex = tab.dataset.tab === name ? 0 : -1;
     }
-    [this.#shell.byId("stage").hidden, this.#shell.byId("study").hidden] = [
-      !simulating,
-      simulating,
-    ];
-    this.#shell.classList.toggle("studying", !simulating);
-    this.playWhenShown(before === SIMULATION ? this.#player.playing : this.#wasPlaying);
-    this.#options.show([]);
-    this.#show({});
-    if (simulating) return this.#cancel("");
-    setText(this.#shell.byId("study-title"), this.#shell.settings.tabs[name].title);
-    setText(this.#shell.byId("study-introduction"), this.#shell.settings.tabs[name].introduction);
-    return this.#run();
+    [shell.byId("stage").hidden, shell.byId("study").hidden] = [Boolean(study), !study];
+    shell.classList.toggle("studying", Boolean(study));
+    this.#player.wait("study", Boolean(study));
+    this.#controls.show([]);
+    this.#cancel("");
+    if (!study) return this.#form.putAway([]);
+    setText(shell.byId("study-title"), study.title);
+    setText(shell.byId("study-introduction"), study.introduction);
+    const terms = study.terms.map((word) => term(shell, word));
+    shell.byId("study-terms").replaceChildren("Explain:", ...terms);
+    this.#start(0);
   }
 
-  /** Play or pause the simulation, now if it is on screen and otherwise once it is. */
-  playWhenShown(playing) {
-    this.#wasPlaying = playing;
-    this.#player.play(playing && this.name === SIMULATION);
-  }
-
-  /** Resolves to the server's refusal, if it is about this option. */
+  /** Resolves to the server's refusal, if it is about one of these options. */
   async #choose(values) {
-    Object.assign(this.#chosen[this.name], values);
-    const { error } = await this.#run(MILLISECONDS_TO_SETTLE);
+    const { tab, options } = this.#screen.state;
+    const chosen = { ...options, ...Object.assign(this.#unchecked, values) };
+    const reply = await this.#checking.run({ action: "options", tab, chosen });
+    if (reply.cancelled || tab !== this.#shown.tab) return {};
+    this.#unchecked = {};
+    if (reply.error) return reply;
+    this.#screen.set({ options: reply.changed });
+    const { error } = await this.#report;
     return error?.key in values ? { error } : {};
   }
 
-  async #run(delay = 0) {
+  #start(delay) {
+    if (this.#shown.tab !== SIMULATION) this.#report = this.#run(delay);
+  }
+
+  async #run(delay) {
     const turn = ++this.#turn;
-    this.#showBusy(0);
-    await new Promise((wake) => setTimeout(wake, delay));
-    const request = { tab: this.name, chosen: this.#chosen[this.name] };
+    const { tab, options } = (this.#shown = this.#screen.state);
     const ask = (action) =>
-      this.#lane.run({ ...request, action }, (share) => this.#showBusy(share));
-    const { controls } = turn === this.#turn ? await ask("options") : {};
+      this.#lane.run({ action, tab, chosen: options }, (share) => this.#showBusy(share));
+    this.#showBusy(0);
+    const offered = await ask("options");
     if (turn !== this.#turn) return {};
-    this.#options.show(controls ?? []);
-    const report = await ask("study");
+    if (!offered.error) this.#offer(offered);
+    await new Promise((wake) => setTimeout(wake, delay));
+    const report = turn === this.#turn && (await ask("study"));
     if (turn !== this.#turn) return {};
     await this.#show(report);
     if (turn === this.#turn) this.#showBusy(null);
     return report;
+  }
+
+  /** An option that this scenario lacks is dropped, or no link could hold the others. */
+  #offer({ controls, changed, unused }) {
+    this.#controls.show(controls);
+    this.#form.putAway(unused);
+    this.#shown = { ...this.#shown, options: changed };
+    this.#screen.set({ options: changed });
   }
 
   #cancel(message) {
@@ -110,25 +129,27 @@ export class Studies {
   }
 
   #show({ error, findings = [], caveats = [], charts = [], rows, click, offer }) {
-    this.#shell
-      .byId("findings")
-      .replaceChildren(...findings.map((text) => element("li", {}, text)));
     const notes = error ? [`This study cannot run: ${error.message}`] : caveats;
-    const action = offer ? [button("Use a formula ellipse", () => this.#load(offer))] : [];
-    this.#shell
-      .byId("caveats")
-      .replaceChildren(...notes.map((text) => element("p", {}, text)), ...action);
+    const fill = (id, tag, texts) =>
+      this.#shell.byId(id).replaceChildren(...texts.map((text) => element(tag, {}, text)));
+    fill("findings", "li", findings);
+    fill("caveats", "p", notes);
+    Object.assign(this.#shell.byId("study-offer"), {
+      hidden: !offer,
+      textContent: offer?.label ?? "",
+      onclick: () => this.#edit(offer.values),
+    });
     this.#shell.byId("study-table").disabled = !rows;
     return this.#charts.show(charts, click, async (target, values) => {
       if (target === "options") return this.#choose(values);
-      this.open(SIMULATION);
-      await this.#load(values);
+      this.#screen.set({ tab: SIMULATION, options: {} });
+      await this.#edit(values);
       this.#player.seek(0);
       this.#player.play();
     });
   }
 
-  async #load(values) {
+  async #edit(values) {
     const { error } = await this.#player.ask({ action: "edit", values });
     this.#shell.announce("picking", error?.message);
   }

@@ -3,22 +3,28 @@
 import { propertiesIn } from "../internals.js";
 
 const painted = new WeakMap();
+const PRESENTED_TYPE = 1.35;
 
-/** Give every palette colour in a Bokeh document its value in the present theme. */
-export function recolour(shell, bokeh) {
-  const names = new Map(Object.entries(shell.settings.palette).map(([k, colour]) => [colour, k]));
+/** The name in the style sheet of one of the palette's colours. */
+export const colourName = (shell, colour) =>
+  Object.keys(shell.settings.palette).find((name) => shell.settings.palette[name] === colour);
+
+/** Give a Bokeh document the colours of the present theme, and the size of its type. */
+export function restyle(shell, bokeh) {
   const style = getComputedStyle(shell.frame);
+  const scale = shell.classList.contains("presenting") ? PRESENTED_TYPE : 1;
   for (const { model, property, name: attribute, value: read } of propertiesIn(bokeh)) {
-    if (!attribute.endsWith("_color")) continue;
-    const value = read();
-    const name = painted.get(property) ?? names.get(value?.value ?? value);
+    const isSize = attribute.endsWith("label_text_font_size");
+    if (!isSize && !attribute.endsWith("_color")) continue;
+    const spec = read();
+    const value = spec?.value ?? spec;
+    if (!painted.has(property)) painted.set(property, value);
+    const name = !isSize && colourName(shell, painted.get(property));
     // Off the page there are no styles to read.
-    const colour = name && style.getPropertyValue(`--${name}`).trim();
-    if (!colour) continue;
-    painted.set(property, name);
-    if (colour !== (value.value ?? value)) {
-      model[attribute] = value.value ? { value: colour } : colour;
-    }
+    const wanted = isSize
+      ? `${Math.round(scale * parseFloat(painted.get(property)))}px`
+      : name && style.getPropertyValue(`--${name}`).trim();
+    if (wanted && wanted !== value) model[attribute] = spec.value ? { value: wanted } : wanted;
   }
 }
 
@@ -32,17 +38,15 @@ function surroundingTheme(shell) {
   return "light";
 }
 
-export function setUpTheme(shell, onChange) {
-  const choose = (theme) => {
+export function setUpTheme(shell, screen) {
+  const asked = shell.query.get("theme");
+  const first = ["dark", "light"].includes(asked) ? asked : surroundingTheme(shell);
+  screen.watch(["theme"], ({ theme = first }) => {
     shell.frame.dataset.theme = theme;
     shell.byId("theme").ariaPressed = theme === "dark";
     if (shell.ownsPage) document.documentElement.dataset.theme = theme;
-    for (const bokeh of shell.documents) recolour(shell, bokeh);
-  };
-  shell.byId("theme").onclick = () => {
-    choose(shell.frame.dataset.theme === "dark" ? "light" : "dark");
-    onChange(shell.frame.dataset.theme);
-  };
-  const asked = shell.query.get("theme");
-  choose(["dark", "light"].includes(asked) ? asked : surroundingTheme(shell));
+    for (const bokeh of shell.documents) restyle(shell, bokeh);
+  });
+  shell.byId("theme").onclick = () =>
+    screen.set({ theme: shell.frame.dataset.theme === "dark" ? "light" : "dark" });
 }

@@ -1,0 +1,71 @@
+// The pinned run: a second run on the server, whose frames keep up with the player's clock.
+// It sends a "run" event when it starts, and when it goes.
+
+import { scenarioOf } from "../state/moments.js";
+import { Frames } from "./frames.js";
+import { described } from "./player.js";
+
+export class Pinned extends EventTarget {
+  frames = new Frames();
+  /** The server's description of its scenario, or null. */
+  run = null;
+  /** Why it has stopped early, if it has. */
+  failure = "";
+
+  #transport;
+  #screen;
+  #player;
+  #over = true;
+  #stale = false;
+  #busy = false;
+
+  constructor(transport, screen, player) {
+    super();
+    [this.#transport, this.#screen, this.#player] = [transport, screen, player];
+    screen.watch(["pin"], () => this.restart());
+    player.on("frame", () => {
+      if (this.run?.document.time.endless) this.#forget();
+      this.#pump();
+    });
+  }
+
+  /** The frames up to the player's time. */
+  get history() {
+    return this.frames.list.slice(0, this.frames.indexAt(this.#player.frame?.t ?? 0) + 1);
+  }
+
+  restart() {
+    this.#stale = Boolean(this.#screen.state.pin || this.run || this.#busy);
+    this.#pump();
+  }
+
+  #forget() {
+    const { clock, time, frames } = this.#player;
+    const oldest = this.frames.list[0]?.t ?? 0;
+    if (oldest > 0 && oldest > Math.max(clock, frames.list[0]?.t ?? 0)) this.restart();
+    else if (time.endless) this.frames.forgetBefore(clock - time.T);
+  }
+
+  #nextRequest() {
+    const { pin } = this.#screen.state;
+    if (this.#stale) return pin ? { action: "pin", ...scenarioOf(pin) } : { action: "unpin" };
+    const ahead = (this.frames.last?.t ?? 0) - this.#player.clock;
+    return !this.#over && ahead < this.#player.lookahead / 2 ? { action: "pinned" } : null;
+  }
+
+  async #pump() {
+    const request = !this.#busy && this.#nextRequest();
+    if (!request) return;
+    const starts = this.#stale;
+    [this.#busy, this.#stale] = [true, false];
+    const until = this.#player.clock + this.#player.lookahead;
+    const { error, description, frames } = await this.#transport.ask({ ...request, until });
+    this.#busy = false;
+    if (starts)
+      [this.run, this.frames] = [description ? described(null, description) : null, new Frames()];
+    if (frames) this.frames.extend(frames, this.run);
+    [this.#over, this.failure] = [frames?.over ?? true, error?.message ?? frames?.failure ?? ""];
+    if (starts || this.failure) this.dispatchEvent(new Event("run"));
+    this.#player.redraw();
+  }
+}

@@ -1,0 +1,61 @@
+// The button that pins a run, and the label that says how that run differs.
+
+import { same, setText } from "../dom.js";
+import { scenarioOf } from "../state/moments.js";
+
+const MOST_NAMED = 3;
+const LONGEST_VALUE = 28;
+
+export function setUpPin({ shell, screen, player, pinned }, drag) {
+  shell.byId("pin").onclick = async () => {
+    if (screen.state.pin) return screen.set({ pin: null });
+    await drag.keep();
+    await player.settled;
+    if (player.run) screen.set({ pin: { ...scenarioOf(player.run), query: player.run.query } });
+  };
+  screen.watch(["pin"], ({ pin }) => (shell.byId("pin").ariaPressed = pin !== null));
+  const showLabel = () => {
+    shell.byId("pinned-caption").hidden = shell.byId("pinned-readout").hidden = !pinned.run;
+    if (pinned.run) setText(shell.byId("pinned-label"), `Pinned: ${pinnedLabel(pinned, player)}`);
+  };
+  player.on("run", showLabel);
+  pinned.addEventListener("run", () => {
+    showLabel();
+    shell.announce("pin", pinned.failure && `The pinned run stopped: ${pinned.failure}`);
+  });
+}
+
+/** The pinned run's values, where they differ from those of the run that plays. */
+export function pinnedLabel({ run }, player) {
+  const named = Object.keys(run.form).flatMap((key) =>
+    sectionDifferences(run.form[key], player.run.form[key]),
+  );
+  const { endless } = run.document.time;
+  if (endless !== player.time.endless) named.push(endless ? "endless" : "not endless");
+  if (run.python !== player.run.python && run.python) named.push("other Python functions");
+  if (player.driver) named.push("not dragged");
+  if (!named.length) return "the same run, until you change something";
+  const more = named.length > MOST_NAMED ? ` and ${named.length - MOST_NAMED} more` : "";
+  return named.slice(0, MOST_NAMED).join(", ") + more;
+}
+
+function sectionDifferences(own, other) {
+  const values = new Map(other.controls.map(({ key, value }) => [key, value]));
+  const differs = ({ key, value }) => !same(value, values.get(key));
+  const settings = own.controls.filter(differs).map(settingOf);
+  if (!own.selector || own.selector.value === other.selector?.value) return settings;
+  const { kind, label, value } = own.selector;
+  if (kind !== "switch") return [`${value} ${label.toLowerCase()}`, ...settings];
+  return value ? settings : ["one particle"];
+}
+
+/** "Memory decay ε" goes by its symbol, but "Past x" by its whole name. */
+function settingOf({ label, value }) {
+  const symbol = /(?:^| )([^xy ](?:\(.*\))?)$/.exec(label)?.[1] ?? label.toLowerCase();
+  const brief = (each) => (typeof each === "number" ? Number(each.toPrecision(6)) : each);
+  const letters = [
+    ...(Array.isArray(value) ? `(${value.map(brief).join(", ")})` : `${brief(value)}`),
+  ];
+  const text = letters.slice(0, LONGEST_VALUE).join("").replace(/\s/g, " ");
+  return `${symbol} = ${text}${letters.length > LONGEST_VALUE ? "…" : ""}`;
+}

@@ -1,0 +1,100 @@
+// The plot of two signals against time, and the choice of them.
+
+import { setText } from "../dom.js";
+import { column } from "../player/frames.js";
+import { extent } from "../scene/geometry.js";
+import { Sources } from "../scene/sources.js";
+import { control } from "./controls.js";
+
+const SLOTS = ["first", "second"];
+const FORMULA = {
+  key: "plot",
+  kind: "text",
+  label: "Formula",
+  help: "Of t, x, y, x_avg, x_classical, lag, energy, speed, …",
+};
+/** Each signal goes like this power of a length. */
+const POWERS = { lag: 1, speed: 1, multiplier: 1, energy: 2, dissipation: 2, product: 2 };
+/** A length that is this share of the scene is only rounding, and gets no axis of its own. */
+const ROUNDING = 1e-11;
+
+export class Signals {
+  #parts;
+  #plot;
+  #sources;
+  /** The formula that the server works out. */
+  #plotted = null;
+
+  constructor(parts, plot) {
+    [this.#parts, this.#plot, this.#sources] = [parts, plot, new Sources(plot)];
+    const { shell, screen, player } = parts;
+    const formula = control({ ...FORMULA, value: "" }, (key, text) => this.#ask(text));
+    shell.byId("plot-formula").append(formula.node);
+    const choices = SLOTS.map((slot) => shell.byId(`${slot}-signal`));
+    for (const choice of choices) {
+      choice.onchange = () => screen.set({ signals: choices.map(({ value }) => value) });
+    }
+    screen.watch(["signals", "plot"], ({ signals, plot: text }) => {
+      signals.forEach((name, k) => {
+        const meaning = `${name[0].toUpperCase()}${name.slice(1)}: ${shell.settings.glossary[name]}`;
+        choices[k].value = name;
+        setText(
+          shell.byId(`${SLOTS[k]}-meaning`),
+          meaning.replace(/: [A-Z]/, (start) => start.toLowerCase()),
+        );
+      });
+      formula.show({ ...FORMULA, value: text });
+      shell.byId("plot-formula").hidden = !signals.includes("formula");
+      if (signals.includes("formula") && text !== this.#plotted) this.#ask(text);
+      player.redraw();
+    });
+  }
+
+  async #ask(formula) {
+    const { screen, player, pinned } = this.#parts;
+    const reply = await player.ask({ action: "plot", key: "plot", formula });
+    if (reply.error || reply.superseded) return reply;
+    this.#plotted = formula;
+    screen.set({ plot: formula });
+    pinned.restart();
+    return reply;
+  }
+
+  draw() {
+    const { screen, player, pinned } = this.#parts;
+    const { frames, index, time, run } = player;
+    const start = frames.list[0]?.t ?? 0;
+    this.#plot.x_range.setv({ start, end: start + time.T });
+    const ranges = [this.#plot.y_range, this.#plot.extra_y_ranges.second];
+    const size = Math.max(...run.bounds.map(Math.abs));
+    screen.state.signals.forEach((name, k) => {
+      const own = this.#curve(`${SLOTS[k]}_signal`, frames.list, index + 1, name);
+      const other = this.#curve(
+        `pinned_${SLOTS[k]}_signal`,
+        pinned.frames.list,
+        pinned.history.length,
+        name,
+      );
+      const [low, high] = extent([0, ...own, ...other]);
+      const flat = high - low <= (name in POWERS ? (ROUNDING * size) ** POWERS[name] : 0);
+      ranges[k].setv(flat ? { start: 0, end: 1 } : { start: 1.05 * low, end: 1.05 * high });
+      const infinite = frames.list.length > 0 && own[0] > own[1] && name !== "formula";
+      this.#showAxis(k, infinite);
+    });
+  }
+
+  /** Draw the first `count` frames. Returns the extent of all of them, which steadies the axis. */
+  #curve(source, frames, count, name) {
+    const [t, values] = [column(frames, "t"), column(frames, name)];
+    const curve = { x: t.subarray(0, count), y: values.subarray(0, count) };
+    this.#sources.show(source, frames.length > 0 && curve);
+    return extent(values);
+  }
+
+  /** A signal with no finite value has nothing for an axis to measure. */
+  #showAxis(k, infinite) {
+    const [axis] = [this.#plot.left, this.#plot.right][k];
+    axis.visible = !infinite;
+    this.#parts.shell.byId(`${SLOTS[k]}-meaning`).classList.toggle("infinite", infinite);
+  }
+}

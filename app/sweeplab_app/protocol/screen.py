@@ -1,0 +1,71 @@
+"""What may be on screen besides the scenario. Links, lessons and exports all check it here."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sweeplab import Cells
+from sweeplab.errors import not_among, refusal
+from sweeplab.figures.view import LAYERS
+from sweeplab.files.document import DEFAULT_KINDS, PATHS
+from sweeplab.files.editing import SHORT_KEYS
+from sweeplab.parts import Part, settings_of
+from sweeplab.settings import Choice, Number, Numbers, Setting, Text
+
+SIGNALS = ("lag", "energy", "speed", "multiplier", "dissipation", "product", "formula")
+MOST_NAMES = 64
+
+
+@dataclass(frozen=True, kw_only=True)
+class Names(Setting):
+    """A list, or text with commas between, of names that `each` allows."""
+
+    each: Setting
+    count: int | None = None
+
+    def check(self, key: str, value: Any) -> list[str]:
+        names = (value.split(",") if value else []) if isinstance(value, str) else value
+        if not isinstance(names, list | tuple) or len(names) > MOST_NAMES:
+            raise refusal(key, value, f"must be a list of at most {MOST_NAMES} names")
+        if self.count not in (None, len(names)):
+            raise refusal(key, value, f"must be {self.count} names with a comma between")
+        return [self.each.check(key, name) for name in names]
+
+
+@dataclass(frozen=True)
+class ControlKey(Setting):
+    """The key of a control, which the present scenario need not have."""
+
+    def check(self, key: str, value: Any) -> str:
+        name = Text().check(key, value).strip()
+        name = SHORT_KEYS.get(name, name)
+        if name not in _control_keys() and not name.startswith("parameters."):
+            raise not_among(key, value, [*SHORT_KEYS, *_control_keys()])
+        return name
+
+
+def _control_keys() -> list[str]:
+    owners = [cls for section in DEFAULT_KINDS for cls in Part.kinds[section].values()]
+    owners.append(Cells)
+    of_parts = (f"{cls.section}.{name}" for cls in owners for name in settings_of(cls))
+    of_paths = (f"{section}.{axis}" for section in PATHS for axis in "xy")
+    return list(dict.fromkeys(("time.h", "time.T", *of_parts, *of_paths)))
+
+
+@dataclass(frozen=True)
+class Box(Setting):
+    """A part of the plane, or None for the whole motion."""
+
+    def check(self, key: str, value: Any) -> tuple[float, ...] | None:
+        if value is None:
+            return None
+        sides = Numbers().check(key, value.split(",") if isinstance(value, str) else value)
+        if len(sides) != 4 or not (sides[0] < sides[2] and sides[1] < sides[3]):
+            rule = "must be left, bottom, right, top, with left < right and bottom < top"
+            raise refusal(key, value, rule)
+        return sides
+
+
+SHOWN_LAYERS = Names(each=Choice(options=LAYERS))
+SHOWN_SIGNALS = Names(each=Choice(options=SIGNALS), count=2)
+SHOWN_SLIDERS = Names(each=ControlKey())
+SPEED = Number("Speed", "Units of time a second.", above=0, at_most=100, slider=(0.1, 4))

@@ -1,0 +1,102 @@
+"""The keys of a link that are about the page. docs/teaching.md lists them."""
+
+from functools import cache
+from typing import Any
+
+from sweeplab import InputError, Scenario
+from sweeplab.errors import not_among, refusal
+from sweeplab.files.links import from_query, split_query, to_query
+from sweeplab.settings import Choice, Number, Setting, Text, Whole
+from sweeplab_app.lessons import lessons
+from sweeplab_app.protocol.limits import admit, limits
+from sweeplab_app.protocol.screen import SHOWN_LAYERS, SHOWN_SIGNALS, SHOWN_SLIDERS, SPEED, Box
+from sweeplab_app.tabs import ANY_TAB, TABS
+from sweeplab_app.visit.edits import as_document
+from sweeplab_app.visit.frames import plotted_formula
+
+ADDED_BY_OTHERS = ("utm_", "fbclid", "gclid", "bokeh-")
+PIN, OPTION = "pin.", "option."
+
+
+@cache
+def page_keys() -> dict[str, Setting]:
+    switch = Whole(at_most=1)
+    return {
+        "t": Number(),
+        "speed": SPEED,
+        "embed": switch,
+        "drag": switch,
+        "present": switch,
+        "theme": Choice(options=("light", "dark")),
+        "layers": SHOWN_LAYERS,
+        "signals": SHOWN_SIGNALS,
+        "plot": Text(longest=limits().link_length),
+        "zoom": Box(),
+        "sliders": SHOWN_SLIDERS,
+        "tab": ANY_TAB,
+        "lesson": Choice(options=tuple(lessons())),
+        "step": Whole(at_least=1),
+        "answer": Whole(at_least=1),
+    }
+
+
+def read_link(query: str, otherwise: Scenario) -> tuple[Scenario, dict[str, Any]]:
+    """A link's scenario, or `otherwise` if it has no key of one, and what it asks of the page."""
+    limits().require("link_length", len(query), "the link", "characters")
+    ignored = (*ADDED_BY_OTHERS, PIN)
+    values = {k: v for k, v in split_query(query).items() if not k.startswith(ignored)}
+    page = {k: kind.check(k, values.pop(k)) for k, kind in page_keys().items() if k in values}
+    options = {k.removeprefix(OPTION): values.pop(k) for k in list(values) if k.startswith(OPTION)}
+    scenario = admit(from_query(values)) if values else otherwise
+
+    if not 0 <= page.get("t", 0) <= scenario.T:
+        raise refusal("t", page["t"], f"must lie between 0 and T = {scenario.T:g}")
+    if "plot" in page:
+        plotted_formula(page["plot"])
+    if options:
+        page["options"] = _options(page.get("tab"), options, scenario)
+    if pinned := _pinned(query):
+        page["pin"] = pinned
+    if page.keys() & {"step", "answer"}:
+        _check_step(page)
+        # Otherwise the step opens its own link.
+        page["has_picture"] = bool(values)
+    return scenario, page
+
+
+def _options(tab: str | None, options: dict[str, str], scenario: Scenario) -> dict[str, Any]:
+    if tab not in TABS:
+        name, value = next(iter(options.items()))
+        raise refusal(OPTION + name[:40], value, f"needs a tab, one of {', '.join(TABS)}")
+    offered, checked = TABS[tab].options(scenario, options), {}
+    for name, value in options.items():
+        if name not in offered:
+            known = ", ".join(offered) or "none"
+            raise refusal(OPTION + name[:40], value, f"the options of the tab {tab} are {known}")
+        checked[name] = offered[name].check(OPTION + name, value)
+    return TABS[tab].changed(scenario, checked)
+
+
+def _pinned(query: str) -> dict[str, Any] | None:
+    """The keys of the pinned run are those of a link, each with ``pin.`` in front."""
+    pairs = query.removeprefix("?").split("&")
+    own = [pair.removeprefix(PIN) for pair in pairs if pair.startswith(PIN)]
+    if not own:
+        return None
+    try:
+        document, _ = as_document(admit(from_query(split_query("&".join(own)))))
+    except InputError as error:
+        raise InputError(f"in the pinned run, {error}", f"{PIN}{error.key}") from None
+    return {"document": document, "python": 0, "query": to_query(document)}
+
+
+def _check_step(page: dict[str, Any]) -> None:
+    if "lesson" not in page:
+        raise not_among("lesson", "", lessons())
+    steps = lessons()[page["lesson"]]["steps"]
+    number = Whole(at_least=1, at_most=len(steps)).check("step", page.get("step", 1))
+    if "answer" in page:
+        choices = steps[number - 2].get("choices", ())
+        if not choices:
+            raise refusal("answer", page["answer"], "the step before this one has no question")
+        Whole(at_least=1, at_most=len(choices)).check("answer", page["answer"])
