@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN = .venv/bin
-INSTALL = $(BIN)/python -m pip install --quiet
+INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt $(PIP_FLAGS)
 
 .PHONY: run test lint bench assets
 
@@ -27,12 +27,15 @@ assets: .venv/installed-dev
 	$(BIN)/python -m assets.equations
 	$(BIN)/python -m assets.pictures
 
-.venv/installed: pyproject.toml constraints.txt
+.venv/made:
 	@$(PYTHON) -c 'import sys; sys.exit("Sweeplab needs Python 3.11 or later: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
-	$(INSTALL) --constraint constraints.txt --editable .
 	touch $@
 
-.venv/installed-dev: .venv/installed
-	$(INSTALL) --constraint constraints.txt --editable '.[dev]'
+.venv/installed: .venv/made pyproject.toml constraints.txt
+	$(INSTALL) --editable .
 	touch $@
+
+.venv/installed-dev: .venv/made pyproject.toml constraints.txt
+	$(INSTALL) --editable '.[dev]'
+	touch .venv/installed $@

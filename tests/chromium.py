@@ -8,7 +8,9 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+# The headless shell has no window of its own to build, and opens a page in half the time.
+PACKAGES = ("chromium-headless-shell", "chromium")
+NAMES = (*PACKAGES, "chromium-browser", "google-chrome", "google-chrome-stable")
 MISSING = (
     "The browser tests need Chromium, which could not be found or installed. Install it with "
     "your package manager or `playwright install chromium`, or set CHROMIUM to its path."
@@ -31,7 +33,9 @@ def launch(playwright):
 
 def installers():
     if shutil.which("apt-get") and os.geteuid() == 0:
-        yield [["apt-get", "update", "-qq"], ["apt-get", "install", "-y", "-qq", "chromium"]]
+        install = ["apt-get", "install", "-y", "-qq", "--no-install-recommends"]
+        for package in PACKAGES:
+            yield [["apt-get", "update", "-qq"], [*install, package]]
     yield [[sys.executable, "-m", "playwright", "install", "chromium"]]
 
 
