@@ -15,8 +15,8 @@ GLOSSARY = {
     "dissipation": "The energy that is lost in one step, as bonds break.",
     "product": "⟨δP, δX⟩: how the gap P = X̄ − X changes along the particle's step δX.",
     "formula": "Your own formula of the others.",
-    "rectangular": "The paper's scheme: the path is held constant within each step.",
-    "trapezoidal": "A scheme of second order: the path is straight within each step.",
+    "rectangular": "The paper's scheme: a path is flat within each step.",
+    "trapezoidal": "Of second order: a path is straight within each step.",
     "compatible": "A past is compatible if it ends inside the set. If not, the particle jumps.",
     "order": "The slope of the error. Order 2 means that half the step gives a quarter of it. "
     "The rectangular scheme has it only for an exponential kernel, no force and a compatible past "

@@ -6,6 +6,8 @@ import { dispose } from "./internals.js";
 export class Shell {
   /** The Bokeh documents that are drawn in it. */
   documents = new Set();
+  /** How many times their usual size the plots' type, lines and marks are. */
+  magnification = 1;
   #host = element("div");
   #root = this.#host.attachShadow({ mode: "open" });
   #lifetime = new AbortController();

@@ -108,7 +108,7 @@ def _lines(chart: Chart) -> Any:
 def _tick_powers_of_two(axis: Any, values: Array) -> None:
     """Over a short range Bokeh spaces a log axis's ticks evenly, and their labels collide."""
     if (np.log2(values) % 1 == 0).all():
-        axis.ticker = values.tolist()
+        axis.ticker = sorted(values.tolist())
         axis.major_label_overrides = {
             int(v) if v >= 1 else v: f"{v:.0f}" if v >= 1 else f"1/{1 / v:.0f}"
             for v in values.tolist()

@@ -82,6 +82,7 @@ def _add_crowd(plot: Plot) -> None:
 
 def scene_plot() -> Plot:
     plot = blank_plot("scene", ticks=8)
+    plot.min_border_bottom = 22
     zoom = WheelZoomTool(zoom_on_axis=False)
     plot.add_tools(PanTool(), zoom)
     plot.toolbar.active_scroll = zoom

@@ -5,6 +5,7 @@ import numpy as np
 from sweeplab import Exponential, InputError, Scenario, studies
 from sweeplab.figures.charts import DASHED, DOTTED, SOLID, Chart, Series
 from sweeplab.figures.palette import AVERAGE, CLASSICAL, GREEN, MUTED
+from sweeplab.numeric import Array
 from sweeplab.settings import Expression, Flag
 from sweeplab.studies.base import Progress, quietly
 from sweeplab.studies.gathering import Gathering
@@ -15,6 +16,7 @@ from sweeplab_app.tabs.base import Options, Report, Tab, Values, require_steps
 STEPS = {"h = 2⁻²": 2.0**-2, "h = 2⁻⁵": 2.0**-5, "h = 2⁻⁸": 2.0**-8}
 COLOURS = dict(zip(STEPS, (AVERAGE, GREEN, CLASSICAL), strict=True))
 DASHES = dict(zip(STEPS, (DOTTED, DASHED, SOLID), strict=True))
+ROUNDING = 1e-10  # as a share of S
 UNUSED = ("time.h", "time.scheme", "shape", "cells", "motion", "past", "force")
 ALGEBRAIC = {
     "label": "Show the algebraic kernel, where the corrector matters",
@@ -48,7 +50,7 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     finest = [*found.values()][-1]
 
     def lines(name: str) -> list[Series]:
-        return [Series(k, s.t, getattr(s, name), COLOURS[k], DASHES[k]) for k, s in found.items()]
+        return [Series(k, s.t, _drawn(s, name), COLOURS[k], DASHES[k]) for k, s in found.items()]
 
     bands = [
         Series(
@@ -71,7 +73,7 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
             solutions + bands * bounded,
         ),
         Chart(
-            "Residual: S is a super-solution while it is ≥ 0",
+            "Residual of S, which must be ≥ 0",
             "time t",
             "",
             [zero, *lines("residual")],
@@ -86,6 +88,13 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     return Report(findings, charts if bounded else charts[::3], table, caveats, offer=offer)
 
 
+def _drawn(study: Comparison, name: str) -> Array:
+    """A residual that is only rounding is drawn as 0, or its noise would fill the chart."""
+    values = getattr(study, name)
+    only_rounding = name == "residual" and np.abs(values).max() < ROUNDING * study.S.max()
+    return np.zeros_like(values) if only_rounding else values
+
+
 def _verdicts(found: dict[str, Comparison]) -> list[str]:
     inside = all((np.abs(s.Z) <= s.S * (1 + 1e-12)).all() for s in found.values())
     dips = [
@@ -93,7 +102,7 @@ def _verdicts(found: dict[str, Comparison]) -> list[str]:
             "-", "−"
         )
         for label, s in found.items()
-        if s.residual.min() < -1e-10 * s.S.max()
+        if s.residual.min() < -ROUNDING * s.S.max()
     ]
     return [
         "|Z| ≤ S at every step, for each h." if inside else "|Z| exceeds S at some step.",

@@ -48,6 +48,11 @@ export class Scene {
     this.viewport.hold(union(...runs.map(({ bounds }) => bounds)));
   }
 
+  /** The size in the plane of one pixel of a mark, which a presentation enlarges. */
+  get #markPixel() {
+    return this.viewport.pixel * this.#shell.magnification;
+  }
+
   #on(name) {
     return this.#screen.state.layers.includes(name);
   }
@@ -63,7 +68,7 @@ export class Scene {
     const outline = placed((this.heldPose ? run : frame.run).outline, this.heldPose ?? frame);
     this.wall = wall(outline, frame.run.radii);
     this.#sources.showOnly({
-      ...pinnedLayers(this.#pinned, (name) => this.#on(name), this.viewport.pixel),
+      ...pinnedLayers(this.#pinned, (name) => this.#on(name), this.#markPixel),
       outline: this.#on("set") && this.wall,
       centre_path:
         this.#on("path") && (endless ? path(frames.list, "centre_x", "centre_y") : run.path),
@@ -80,7 +85,7 @@ export class Scene {
     const [position, average] = [kept(frame.x, frame.y), [frame.x_avg, frame.y_avg]];
     const layers = {
       arrow: this.#on("arrow") && { x: [average[0], position[0]], y: [average[1], position[1]] },
-      arrowhead: this.#on("arrow") && arrowhead(average, position, this.viewport.pixel),
+      arrowhead: this.#on("arrow") && arrowhead(average, position, this.#markPixel),
       past: this.#on("particle") && frames.list[0].n === 0 && run.past,
       bonds: this.#on("bonds") && bonds(frames, frame, position),
     };

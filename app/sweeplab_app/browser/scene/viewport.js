@@ -15,7 +15,10 @@ export class Viewport {
 
   constructor(shell, screen, plot, onChange) {
     [this.#shell, this.#screen, this.#plot, this.#area] = [shell, screen, plot, frameOf(plot)];
-    watch(plot, ["inner_width", "inner_height"], () => this.#show());
+    watch(plot, ["inner_width", "inner_height"], () => {
+      this.#show();
+      onChange();
+    });
     screen.watch(["zoom"], ({ zoom }) => same(zoom, this.#inView) || this.#show());
     for (const range of [plot.x_range, plot.y_range]) {
       watch(range, ["start", "end"], () => {

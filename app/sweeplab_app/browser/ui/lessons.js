@@ -84,7 +84,7 @@ export class Lessons {
     setText(part("count"), `Step ${index + 1} of ${steps.length}`);
     part("body").replaceChildren(
       ...verdictOn(lesson, index - 1),
-      element("p", {}, step.text),
+      element("p", {}, unbroken(step.text)),
       ...this.#question(lesson),
     );
     part("back").disabled = index === 0;
@@ -107,6 +107,9 @@ export class Lessons {
     return [element("p", { className: "question" }, `Predict: ${question}`), ...buttons];
   }
 }
+
+/** An equation such as "t = 3" stays on one line. */
+const unbroken = (text) => text.replaceAll(" = ", "\u00a0=\u00a0");
 
 function verdictOn({ steps, answers }, index) {
   if (!answers[index]) return [];

@@ -52,11 +52,12 @@ function showSpeed(list, speed) {
   list.value = speed;
 }
 
-function showProgress(shell, { frames, frame, time, endless, clock, starved, status }) {
+function showProgress(shell, player) {
+  const { frames, frame, time, endless, playing, clock, starved, status } = player;
   const [min, max] = endless ? [frames.list[0]?.t ?? 0, frames.last?.t ?? 0] : [0, time.T];
   Object.assign(shell.byId("scrubber"), { min, max, value: clock });
   setText(shell.byId("clock"), `t = ${fixed(frame?.t ?? 0, 2)}`);
-  const behind = !status.over && !endless && clock > (frames.last?.t ?? 0) + 0.5;
+  const behind = !status.over && !endless && clock > (frames.last?.t ?? 0) + (playing ? 0.5 : 0);
   const slowed = starved > 0.3 ? "Playback is slowed: the solver cannot keep up." : "";
   setText(
     shell.byId("pace"),

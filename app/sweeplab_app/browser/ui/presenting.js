@@ -3,6 +3,8 @@
 import { element, setText } from "../dom.js";
 import { restyle } from "./theme.js";
 
+const USUAL_TYPE = 14;
+
 function choices(screen, { form }) {
   const box = ({ key, label }) => {
     const onchange = ({ target }) => {
@@ -20,6 +22,14 @@ function choices(screen, { form }) {
 
 export function setUpPresenting({ shell, screen, player }) {
   const [toggle, dialog] = [shell.byId("present"), shell.byId("sliders-dialog")];
+  const magnify = () => {
+    const type = parseFloat(getComputedStyle(shell.byId("app")).fontSize) || USUAL_TYPE;
+    const wanted = screen.state.present ? Math.min(type / USUAL_TYPE, 2) : 1;
+    if (wanted === shell.magnification) return;
+    shell.magnification = wanted;
+    for (const bokeh of shell.documents) restyle(shell, bokeh);
+    player.redraw();
+  };
   toggle.onclick = () => screen.set({ present: !screen.state.present });
   shell.byId("choose-sliders").onclick = () => {
     shell.byId("slider-choices").replaceChildren(...choices(screen, player.run));
@@ -30,6 +40,7 @@ export function setUpPresenting({ shell, screen, player }) {
     shell.classList.toggle("embedded", embed);
     shell.classList.toggle("presenting", present);
     setText(toggle.querySelector("span"), present ? "Stop presenting" : "Present");
-    for (const bokeh of shell.documents) restyle(shell, bokeh);
+    magnify();
   });
+  addEventListener("resize", magnify, { signal: shell.signal });
 }

@@ -52,7 +52,8 @@ function showReadouts({ shell, screen, player, pinned }) {
     pinned: other ? fixed(other.lag) : "–",
   };
   for (const [name, text] of Object.entries(readouts)) setText(shell.byId(`readout-${name}`), text);
-  setText(shell.byId("lag-caption"), shown("arrow") ? `lag = ${fixed(frame.lag, 2)}` : "");
+  const caption = `${run.radii ? "largest lag" : "lag"} = ${fixed(frame.lag, 2)}`;
+  setText(shell.byId("lag-caption"), shown("arrow") ? caption : "");
 }
 
 function classicalStep(before, { n, x_classical: x, y_classical: y }) {

@@ -1,6 +1,6 @@
 // The plot of two signals against time, and the choice of them.
 
-import { setText } from "../dom.js";
+import { element } from "../dom.js";
 import { column } from "../player/frames.js";
 import { extent } from "../scene/geometry.js";
 import { Sources } from "../scene/sources.js";
@@ -36,12 +36,9 @@ export class Signals {
     }
     screen.watch(["signals", "plot"], ({ signals, plot: text }) => {
       signals.forEach((name, k) => {
-        const meaning = `${name[0].toUpperCase()}${name.slice(1)}: ${shell.settings.glossary[name]}`;
+        const meaning = [element("b", {}, name), " ", shell.settings.glossary[name]];
+        shell.byId(`${SLOTS[k]}-meaning`).replaceChildren(...meaning);
         choices[k].value = name;
-        setText(
-          shell.byId(`${SLOTS[k]}-meaning`),
-          meaning.replace(/: [A-Z]/, (start) => start.toLowerCase()),
-        );
       });
       formula.show({ ...FORMULA, value: text });
       shell.byId("plot-formula").hidden = !signals.includes("formula");

@@ -3,18 +3,22 @@
 import { propertiesIn } from "../internals.js";
 
 const painted = new WeakMap();
-const PRESENTED_TYPE = 1.35;
+const SIZES = /^(size|line_width|.*label_text_font_size)$/;
 
 /** The name in the style sheet of one of the palette's colours. */
 export const colourName = (shell, colour) =>
   Object.keys(shell.settings.palette).find((name) => shell.settings.palette[name] === colour);
 
-/** Give a Bokeh document the colours of the present theme, and the size of its type. */
+function magnified(size, factor) {
+  if (typeof size === "string") return `${Math.round(factor * parseFloat(size))}px`;
+  return typeof size === "number" && factor * size;
+}
+
+/** Give a Bokeh document the colours of the theme, and the size of its type, lines and marks. */
 export function restyle(shell, bokeh) {
   const style = getComputedStyle(shell.frame);
-  const scale = shell.classList.contains("presenting") ? PRESENTED_TYPE : 1;
   for (const { model, property, name: attribute, value: read } of propertiesIn(bokeh)) {
-    const isSize = attribute.endsWith("label_text_font_size");
+    const isSize = SIZES.test(attribute);
     if (!isSize && !attribute.endsWith("_color")) continue;
     const spec = read();
     const value = spec?.value ?? spec;
@@ -22,7 +26,7 @@ export function restyle(shell, bokeh) {
     const name = !isSize && colourName(shell, painted.get(property));
     // Off the page there are no styles to read.
     const wanted = isSize
-      ? `${Math.round(scale * parseFloat(painted.get(property)))}px`
+      ? magnified(painted.get(property), shell.magnification)
       : name && style.getPropertyValue(`--${name}`).trim();
     if (wanted && wanted !== value) model[attribute] = spec.value ? { value: wanted } : wanted;
   }
