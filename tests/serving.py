@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 import urllib.error
+import urllib.parse
 import urllib.request
 
 import numpy as np
@@ -91,10 +92,17 @@ class View:
     def slider(self, name):
         return self.page.get_by_role("slider", name=name, exact=True)
 
+    def field(self, name):
+        return self.page.get_by_role("textbox", name=name)
+
     def type(self, name, text):
-        box = self.page.get_by_role("textbox", name=name)
-        box.fill(str(text))
-        box.press("Enter")
+        self.field(name).fill(str(text))
+        self.field(name).press("Enter")
+
+    def open_tab(self, name):
+        self.page.get_by_role("tab", name=name).click()
+        if name != "Simulation":
+            self.page.locator("#study[aria-busy=false]").wait_for()
 
     def choose(self, name, option):
         self.page.get_by_role("combobox", name=name, exact=True).select_option(option)
@@ -128,6 +136,20 @@ class View:
             self.tab.wait_for_timeout(20)
         np.testing.assert_allclose(drawn, expected, rtol=0, atol=tolerance)
 
+    def in_view(self):
+        """The left, bottom, right and top of the scene."""
+        return self.tab.evaluate(f"""(({{ x_range: x, y_range: y }}) =>
+            [x.start, y.start, x.end, y.end])({self.model}('scene'))""")
+
+    def on_screen(self, x, y):
+        """Where in the window a point of the scene is."""
+        script = f"""([x, y]) => {{
+            const {{ el, frame }} = Bokeh.index.find_one({self.model}('scene'));
+            const {{ left, top }} = el.getBoundingClientRect();
+            return [left + frame.x_scale.compute(x), top + frame.y_scale.compute(y)];
+        }}"""
+        return np.array(self.tab.evaluate(script, [float(x), float(y)]))
+
     def download(self, name):
         with self.tab.expect_download() as pending:
             self.press(name)
@@ -142,9 +164,11 @@ class View:
 class Visitor(View):
     """One browser context, which keeps its console errors and the addresses that it asked for."""
 
-    def __init__(self, browser, url, width=1440, height=900, started=True, **options):
+    def __init__(self, browser, url, width=1440, height=900, started=True, script=None, **options):
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
         self.context.add_init_script(path=ROOT / "tests" / "probes.js")
+        if script:
+            self.context.add_init_script(path=script)
         super().__init__(self.context.new_page(), "modelNamed")
         self.page.set_default_timeout(60_000)
         self.errors, self.requests = [], []
@@ -153,7 +177,18 @@ class Visitor(View):
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.goto(url)
         if started:
-            self.until("byId('readout-n')?.textContent")
+            self.has_started()
+
+    def has_started(self):
+        self.until("byId('readout-n')?.textContent")
+
+    def go(self, query):
+        """Open another link, which is quicker than being another visitor."""
+        self.page.goto(urllib.parse.urljoin(self.page.url, query))
+        self.has_started()
+
+    def resize(self, width, height):
+        self.page.set_viewport_size({"width": width, "height": height})
 
     def simulator(self, index):
         """One of several on the page."""

@@ -10,6 +10,7 @@ import psutil
 import pytest
 from tornado.httpclient import HTTPClientError
 
+from sweeplab_app.component.audience import OPEN_REQUESTS_A_VIEW
 from sweeplab_app.hosting import sockets
 from tests.client import Client, Closed, event_of
 from tests.serving import Server, fetch
@@ -177,9 +178,12 @@ def test_a_visitor_has_few_requests_open_whatever_views_it_names(server):
         ask = '{"view": "%d", "id": 1, "action": "poll", "lane": "study"}'
         await client.ask(action="link", query="T=100&h=0.0001")
         await client.ask(action="study", tab="sweep", chosen={"points": 10_000})
-        events = [event_of("data_event", model=client.model, data=ask % k) for k in range(8)]
+        events = [
+            event_of("data_event", model=client.model, data=ask % k)
+            for k in range(2 * OPEN_REQUESTS_A_VIEW)
+        ]
         await client.send("PATCH-DOC", {"events": events})
-        polled = [await client.reply() for _ in range(4)]
+        polled = [await client.reply() for _ in range(OPEN_REQUESTS_A_VIEW)]
         return polled, await client.ask(action="cancel", lane="study")
 
     polled, following = visiting(server, script)

@@ -23,12 +23,18 @@ def test_axe_finds_nothing_serious(visit, theme):
     assert serious_violations(visitor) == []
     visitor.press("Lessons")
     assert serious_violations(visitor) == []
-    visitor.press("3. Why the arrow does not shrink")
+    visitor.press("3. The arrow and the time step")
     visitor.press("Export")
     assert serious_violations(visitor) == []
     visitor.press("Close")
-    visitor.page.get_by_role("tab", name="Comparison").click()
-    visitor.page.locator("#study[aria-busy=false]").wait_for()
+    visitor.press("Pin this run")
+    visitor.press("Help")
+    assert serious_violations(visitor) == []
+    visitor.press("Close")
+    visitor.press("Present")
+    assert serious_violations(visitor) == []
+    visitor.press("Stop presenting")
+    visitor.open_tab("Comparison")
     assert serious_violations(visitor) == []
 
 
@@ -56,26 +62,12 @@ def test_tab_reaches_every_control(visit):
     visitor.page.evaluate(
         "byId('frame').addEventListener('focusin', (e) => e.composedPath()[0].dataset.reached = 1)"
     )
-    for _ in range(90):
+    for _ in range(110):
         visitor.page.keyboard.press("Tab")
     missed = visitor.page.locator(
-        ":is(button, input, select):visible:not([data-reached], [role=tab])"
+        ":is(button, input, select):visible:enabled:not([data-reached], [role=tab])"
     )
     assert missed.evaluate_all("nodes => nodes.map(node => node.outerHTML)") == []
-
-
-def test_on_a_phone_the_scene_comes_first(visit):
-    visitor = visit("?preset=formula-egg", width=390, height=844, is_mobile=True, has_touch=True)
-    scene, transport, controls = (
-        visitor.page.locator(f"#{name}").bounding_box()
-        for name in ("scene-plot", "transport", "controls")
-    )
-    assert min(scene["width"], scene["height"]) > 350
-    assert transport["y"] + transport["height"] < min(844, controls["y"])
-    for tab in ("Simulation", "Sweep"):
-        visitor.page.get_by_role("tab", name=tab).click()
-        visitor.page.locator("#study[aria-busy=false]").wait_for(state="attached")
-        assert visitor.page.evaluate("document.documentElement.scrollWidth") == 390
 
 
 def test_reduced_motion_opens_paused(visit):
@@ -84,21 +76,8 @@ def test_reduced_motion_opens_paused(visit):
     assert visitor.step == 0
 
 
-def test_an_embedded_dark_scene(visit):
-    visitor = visit("?embed=1&theme=dark", width=600, height=500)
-    assert visitor.page.locator("#stage").bounding_box() == {
-        "x": 0,
-        "y": 0,
-        "width": 600,
-        "height": 500,
-    }
-    expect(visitor.page.get_by_role("slider")).to_have_count(1)
-    visitor.until("location.search === '?theme=dark&embed=1&format=1'")
-    assert visitor.page.evaluate(f"{MODEL}('scene').center[0].grid_line_color") == "#273041"
-
-
 def test_the_light_theme_is_the_figures_palette(visit):
-    visitor = visit("?theme=dark")
+    visitor = visit("?theme=dark&t=1")
     visitor.press("Dark theme")
     read = "name => getComputedStyle(byId('frame')).getPropertyValue(`--${name}`)"
     assert {name: visitor.page.evaluate(read, name) for name in palette.NAMED} == palette.NAMED

@@ -5,6 +5,18 @@ import sweeplab as sl
 from tests.serving import MODEL
 from tests.support import close
 
+# The least distance between two cells in any picture, as a share of their diameter.
+WATCH_OVERLAP = f"""() => {{
+    window.closest = Infinity;
+    Bokeh.index.find_one({MODEL}('scene')).repainted.connect(() => {{
+        const {{ x, y, radius }} = {MODEL}('cells').data;
+        x.forEach((_, i) => x.slice(0, i).forEach((_, j) => {{
+            const distance = Math.hypot(x[i] - x[j], y[i] - y[j]);
+            window.closest = Math.min(window.closest, distance / (radius[i] + radius[j]));
+        }}));
+    }});
+}}"""
+
 
 def test_the_cells_view_draws_the_librarys_run(visit):
     visitor, scenario = visit("?preset=cells-stirred&t=1"), sl.load("cells-stirred").replace(T=1)
@@ -31,11 +43,19 @@ def test_cells_can_be_switched_on_dragged_and_switched_off(visit):
     visitor = visit("?drag=1")
     visitor.page.get_by_role("switch", name="Many cells").check()
     visitor.until(f"{MODEL}('cells').data.x.length === 20")
+    visitor.page.evaluate(WATCH_OVERLAP)
     for _ in range(15):
         visitor.page.locator("#move-handle").press("ArrowRight")
     visitor.until(
         f"{MODEL}('contacts').data.x0.length > 5 && Math.min(...{MODEL}('cells').data.x) > 0.5"
     )
+    # A jump, which leaves the solver's cells outside the set for a moment.
+    visitor.page.mouse.move(*visitor.on_screen(*visitor.drawn("outline").mean(axis=0)))
+    visitor.page.mouse.down()
+    visitor.page.mouse.move(*visitor.on_screen(-2, 0))
+    visitor.page.mouse.up()
+    visitor.until(f"Math.max(...{MODEL}('cells').data.x) < -1")
+    assert 0.999 < visitor.page.evaluate("closest") < 1.01
     visitor.page.get_by_role("switch", name="Many cells").uncheck()
     visitor.draws("position", [0, 0])
 

@@ -102,4 +102,4 @@ def test_panel_serve_with_two_processes_a_prefix_and_a_closing_slash(visit):
 def test_a_closing_slash_is_the_same_page(visit):
     visitor = visit("/?R=1&t=2")
     visitor.draws("trail", sl.simulate(sl.Scenario(shape=sl.Disk(1), T=2)).position)
-    visitor.until("location.href.endsWith('/app/?R=1&format=1')")
+    visitor.until("location.href.endsWith('/app/?t=2&R=1&format=1')")

@@ -231,9 +231,9 @@ def test_the_layout_follows_the_components_size(show):
 
     size = view.page.bounding_box()
     assert (size["width"], size["height"]) == (500, 450)
-    assert box("#controls")["y"] > box("#stage")["y"] + box("#stage")["height"]
+    assert box("#controls")["y"] > box("#theatre")["y"] + box("#theatre")["height"]
     simulator.param.update(width=1300, height=700)
-    visitor.awaits(lambda: box("#side")["x"] > box("#stage")["x"] > box("#controls")["x"])
+    visitor.awaits(lambda: box("#side")["x"] > box("#theatre")["x"] > box("#controls")["x"])
     assert view.page.bounding_box()["height"] == 700
     simulator.controls = False
     visitor.awaits(lambda: box("#stage") == view.page.bounding_box())

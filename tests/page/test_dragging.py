@@ -18,6 +18,17 @@ WATCH = f"""() => {{
         window.farthest = Math.max(window.farthest, gap);
     }});
 }}"""
+# Pixels from the particle to the rim of the nearer handle.
+NEAREST_HANDLE = f"""() => {{
+    const {{ el, frame }} = Bokeh.index.find_one({MODEL}('scene'));
+    const [plot, {{ x, y }}] = [el.getBoundingClientRect(), {MODEL}('position').data];
+    const [across, down] = [frame.x_scale.compute(x[0]), frame.y_scale.compute(y[0])];
+    return Math.min(...['move-handle', 'turn-handle'].map((id) => {{
+        const {{ left, top, width }} = byId(id).getBoundingClientRect(), radius = width / 2;
+        const gaps = [left + radius - plot.left - across, top + radius - plot.top - down];
+        return Math.hypot(...gaps) - radius;
+    }}));
+}}"""
 
 
 def middle(visitor, handle):
@@ -42,6 +53,7 @@ def test_a_mouse_drag_is_live_and_can_be_kept_and_replayed(visit):
     visitor = visit()
     visitor.press("Drag the set")
     start, mouse = middle(visitor, "move-handle"), visitor.page.mouse
+    assert visitor.page.evaluate(NEAREST_HANDLE) > 8
     visitor.page.evaluate(WATCH)
     mouse.move(*start)
     mouse.down()
@@ -65,9 +77,25 @@ def test_a_mouse_drag_is_live_and_can_be_kept_and_replayed(visit):
     visitor.draws("trail", sl.simulate(kept.replace(kernel=sl.Exponential(5), T=0.5)).position)
 
 
+def test_a_press_on_the_set_drags_it_and_no_handle_covers_the_particle(visit):
+    visitor, centre = visit("?t=1"), 2 * np.sin([1, 2])
+    visitor.draws("position", sl.simulate(sl.Scenario()).position[200])
+    view, mouse = visitor.in_view(), visitor.page.mouse
+    mouse.click(*visitor.on_screen(*centre))
+    expect(visitor.page.locator("#move-handle")).to_be_hidden()
+    mouse.down()
+    for place in [(1, 1), (view[0], 0), (0, 0), (view[2], 1), (0, view[1])]:
+        mouse.move(*visitor.on_screen(*place), steps=3)
+        visitor.awaits(lambda at=place: np.allclose(centre_after_one_frame(visitor), at, 0, 0.02))
+        assert visitor.page.evaluate(NEAREST_HANDLE) > 8
+    mouse.up()
+    close(visitor.in_view(), view, 1e-9)
+
+
 def test_a_touch_drag_on_a_phone(visit):
     visitor = visit("?drag=1", width=390, height=844, has_touch=True, is_mobile=True)
-    start, touch = middle(visitor, "move-handle"), visitor.context.new_cdp_session(visitor.page)
+    middle(visitor, "move-handle")
+    start, touch = visitor.on_screen(0.2, 0.2), visitor.context.new_cdp_session(visitor.page)
     for kind, rise in [("touchStart", 0), *(("touchMove", rise) for rise in (25, 50, 75, 100))]:
         points = [{"x": start[0], "y": start[1] - rise}]
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
@@ -78,8 +106,8 @@ def test_a_touch_drag_on_a_phone(visit):
 
 def test_keys_and_the_small_handle_turn_the_set(visit):
     visitor = visit("?drag=1&shape.type=rectangle&R=1&r=0.2")
-    centre = middle(visitor, "move-handle")
     visitor.page.mouse.move(*middle(visitor, "turn-handle"))
+    centre = visitor.on_screen(0, 0)
     visitor.page.mouse.down()
     visitor.page.mouse.move(centre[0], centre[1] - 100, steps=3)
     visitor.page.mouse.up()
@@ -120,12 +148,12 @@ def test_bonds_outlines_pin_zoom_and_pan(visit):
     mouse.wheel(0, -300)
     visitor.page.wait_for_timeout(300)
     assert pixel(visitor) < 0.9 * whole
-    mouse.move(700, 400)
+    mouse.move(450, 700)
     before = visitor.text("#pointer")
     mouse.down()
-    mouse.move(800, 450, steps=5)
+    mouse.move(550, 650, steps=5)
     mouse.up()
-    mouse.move(700, 400)
+    mouse.move(450, 700)
     assert visitor.text("#pointer") != before
     visitor.press("Show the whole motion")
     assert pixel(visitor) == pytest.approx(whole, rel=0.02)

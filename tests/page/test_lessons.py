@@ -7,17 +7,16 @@ from playwright.sync_api import expect
 import sweeplab as sl
 from sweeplab import studies
 from sweeplab.files.decoding import parse_toml
-from sweeplab.files.document import from_document
-from sweeplab.files.links import from_query, split_query
+from sweeplab.files.links import split_query
 from sweeplab.studies.limit import classical_distance
 from sweeplab_app.lessons import checked_lesson, lessons
+from sweeplab_app.visit.page_keys import read_link
 
 DISK = sl.Scenario()
 
 
 def scenario_of(step):
-    values = split_query(step["link"])
-    return from_document(from_query({k: v for k, v in values.items() if k not in ("t", "drag")}))
+    return read_link(step["link"], DISK)[0]
 
 
 def at(run, name, t):
@@ -32,6 +31,15 @@ def strays(run):
     return np.linalg.norm(run.average, axis=1).max()
 
 
+def end_of_rest(run, t):
+    """The last time at which the classical process is still where it is at time t."""
+    return run.t[(run.classical == at(run, "classical", t)).all(axis=1)].max()
+
+
+def percent_older(kernel, age):
+    return 100 * kernel.tail(np.array([float(age)]))[0]
+
+
 def order(scenario):
     return studies.convergence(scenario).order
 
@@ -40,7 +48,7 @@ def order(scenario):
 CLAIMS = {
     ("classical", 1): lambda s, run: [s.shape.R],
     ("classical", 2): lambda s, run: [3, at(run, "classical", 3)[1]],
-    ("classical", 3): lambda s, run: [s.h],
+    ("classical", 3): lambda s, run: [s.h, end_of_rest(run, 1.5)],
     ("memory", 2): lambda s, run: [
         s.kernel.epsilon,
         s.kernel.moments[1],
@@ -66,7 +74,12 @@ CLAIMS = {
     ("cells", 2): lambda s, run: [
         (at(run, "position", t) - run.position[0])[:, 0].mean() for t in (2, s.T)
     ],
-    ("heavy-tails", 1): lambda s, run: [s.kernel.alpha],
+    ("heavy-tails", 1): lambda s, run: [
+        s.kernel.alpha,
+        8,
+        percent_older(s.kernel, 8),
+        percent_older(DISK.kernel, 8),
+    ],
     ("heavy-tails", 3): lambda s, run: [
         studies.comparison(s.kernel, 2.0**-8, s.T, corrector=False).residual.min()
     ],
@@ -88,33 +101,49 @@ def test_every_number_in_a_lesson_is_true(place):
     assert [f"{value:.{count}f}" for value, count in zip(values, digits, strict=True)] == stated
 
 
-@pytest.mark.parametrize("name", lessons())
-def test_a_lesson_from_start_to_end(visit, name):
-    visitor, steps = visit(f"?lesson={name}"), lessons()[name]["steps"]
-    assert any("question" in step for step in steps)
-    for number, step in enumerate(steps, 1):
-        scenario = scenario_of(step)
-        expect(visitor.page.locator("#lesson")).to_contain_text(step["text"])
-        expect(visitor.page.locator(f"[data-tab={step['tab']}]")).to_have_attribute(
-            "aria-selected", "true"
-        )
-        expect(visitor.page.get_by_role("textbox", name="Time step h")).to_have_value(
-            str(scenario.h)
-        )
-        if step["tab"] != "simulation":
-            visitor.page.locator("#study[aria-busy=false] #findings li").first.wait_for()
-        elif t := split_query(step["link"]).get("t"):
-            signal = "position" if "particle" in step["layers"] else "classical"
-            visitor.draws(
-                "cells" if scenario.cells else signal, at(sl.simulate(scenario), signal, float(t))
-            )
-        if "question" in step:
-            visitor.press(step["choices"][step["answer"] - 1])
-            expect(visitor.page.locator(".verdict")).to_contain_text("Right")
-        else:
-            visitor.press("Finish" if number == len(steps) else "Next")
+def test_the_heavy_tail_is_a_longer_memory_than_the_usual_one():
+    assert scenario_of(STEPS["heavy-tails", 1]).kernel.moments[1] > DISK.kernel.moments[1]
+
+
+def shows(visitor, step):
+    scenario, screen = scenario_of(step), step["screen"]
+    tab = screen.get("tab", "simulation")
+    expect(visitor.page.locator("#lesson")).to_contain_text(step["text"])
+    expect(visitor.page.locator(f"[data-tab={tab}]")).to_have_attribute("aria-selected", "true")
+    expect(visitor.page.locator("[data-key='time.h'] .entry")).to_have_value(str(scenario.h))
+    if tab != "simulation":
+        visitor.page.locator("#study[aria-busy=false] #findings li").first.wait_for()
+    elif t := split_query(step["link"]).get("t"):
+        signal = "position" if "particle" in screen.get("layers", ["particle"]) else "classical"
+        point = at(sl.simulate(scenario), signal, float(t))
+        visitor.draws("cells" if scenario.cells else signal, point)
+        readout = "({:.3f}, {:.3f})".format(*np.atleast_2d(point).mean(axis=0))
+        expect(visitor.page.locator("#readout-position")).to_have_text(readout.replace("-", "−"))
+
+
+def test_each_lesson_from_start_to_end_leads_to_the_next(visit):
+    visitor, course = visit("?lesson=classical"), list(lessons().values())
+    for lesson, following in zip(course, [*course[1:], None], strict=True):
+        assert any("question" in step for step in lesson["steps"])
+        for step in lesson["steps"]:
+            shows(visitor, step)
+            if "question" in step:
+                visitor.press(step["choices"][step["answer"] - 1])
+                expect(visitor.page.locator(".verdict")).to_contain_text("Right")
+            elif step is not lesson["steps"][-1]:
+                visitor.press("Next")
+        expect(visitor.page.locator("#alerts")).to_be_empty()
+        visitor.press(f"Next lesson: {following['title']}" if following else "Finish")
     expect(visitor.page.locator("#lesson")).to_be_hidden()
-    expect(visitor.page.locator("#alerts")).to_be_empty()
+
+
+def test_the_bead_is_seen_to_rest(visit):
+    visitor = visit("?lesson=classical&step=3")
+    for n in range(7, 14):
+        visitor.press("Step forward")
+        expect(visitor.page.locator("#readout-n")).to_have_text(str(n))
+        assert (visitor.text("#readout-moved") == "0.000") == (n < 13)
+    expect(visitor.page.locator("#readout-lag")).to_be_hidden()
 
 
 OWN = """

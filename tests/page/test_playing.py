@@ -27,8 +27,7 @@ def test_panel_serve_opens_playing_and_draws_the_librarys_run(visit):
 
 
 def test_each_kind_of_control_redraws_the_whole_trail(visit):
-    visitor, scenario = visit(), DISK
-    visitor.pause_at(3)
+    visitor, scenario = visit("?t=3"), DISK
     for act, change in [
         (lambda: visitor.slider("Memory decay ε").fill("1"), {"kernel": sl.Exponential(10)}),
         (lambda: visitor.type("Time step h", 0.02), {"h": 0.02}),
@@ -70,8 +69,7 @@ def test_each_kind_of_control_redraws_the_whole_trail(visit):
 
 
 def test_a_held_slider_redraws(visit):
-    visitor = visit()
-    visitor.pause_at(5)
+    visitor = visit("?t=5")
     visitor.slider("Radius R").hover()
     visitor.page.mouse.down()
     radius = float(visitor.page.get_by_role("textbox", name="Radius R").input_value())
@@ -95,8 +93,9 @@ def test_stepping_is_exact_at_any_step(visit, h):
 
 
 def test_playback_ends_at_the_last_step_and_plays_again(visit):
-    visitor = visit("?T=1.5&h=0.0003")
+    visitor = visit("?T=1.5&h=0.0003&t=0")
     visitor.choose("Speed", "4")
+    visitor.press("Play")
     visitor.draws("position", sl.simulate(DISK.replace(T=1.5, h=0.0003)).position[-1])
     visitor.choose("Speed", "0.1")
     visitor.press("Play")
@@ -121,8 +120,7 @@ def test_an_endless_run_carries_on_from_the_step_on_screen(visit):
 
 
 def test_the_legend_switches_layers(visit):
-    visitor = visit()
-    visitor.pause_at(2)
+    visitor = visit("?t=2")
     layers = {
         "Particle Xⁿ": "trail",
         "Average X̄ⁿ": "average",
@@ -138,9 +136,7 @@ def test_the_legend_switches_layers(visit):
 
 
 def test_visitors_share_nothing(visit):
-    first, second = visit(), visit()
-    for visitor in (first, second):
-        visitor.pause_at(2)
+    first, second = visit("?t=2"), visit("?t=2")
     first.type("Memory decay ε", 5)
     first.draws("position", sl.simulate(DISK.replace(kernel=sl.Exponential(5))).position[400])
     second.pause_at(8)
@@ -148,7 +144,7 @@ def test_visitors_share_nothing(visit):
 
 
 def test_the_page_fits_and_its_axes_are_equal_at_every_size(visit):
-    visitor = visit("?preset=paper-stadium")
+    visitor = visit("?preset=paper-stadium&t=1")
     boxes = "[document.documentElement, byId('controls'), byId('side')]"
     assert visitor.page.evaluate(f"{boxes}.every(box => box.scrollHeight <= box.clientHeight)")
     for width, height in [(1440, 900), (1920, 700), (800, 1000), (390, 844)]:

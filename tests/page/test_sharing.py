@@ -11,11 +11,14 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import sweeplab as sl
+from sweeplab.figures.scene import write_still
+from sweeplab.figures.view import View
 from sweeplab.files.scenarios import read, to_toml
 from tests.serving import Server
 
 CLIPBOARD = {"permissions": ["clipboard-read", "clipboard-write"]}
 MARKUP = '=<img src=x onerror="alert(1)">$\\frac$'
+SHORT_MEMORY = sl.Scenario(kernel=sl.Exponential(3))
 LONG_DRAG = sl.Scenario(
     motion=sl.Samples(np.arange(900) / 100, np.sin(np.arange(900) / 50), np.zeros(900))
 )
@@ -28,7 +31,7 @@ def test_a_link_opens_the_same_moment_elsewhere(visit):
     differences = (
         "epsilon=2&shape.type=stadium&R=0.72&r=0.3&spin=4&past.x=cos(t)%20%2B%201&format=1"
     )
-    teacher.until("query => location.search === query", f"?{differences}")
+    teacher.until("query => location.search === query", f"?t=3.2&{differences}")
     teacher.press("Copy link")
     link = teacher.page.evaluate("navigator.clipboard.readText()")
     assert link.endswith(f"/app?t=3.2&{differences}")
@@ -40,9 +43,57 @@ def test_a_link_opens_the_same_moment_elsewhere(visit):
     expect(student.page.get_by_role("button", name="Play", exact=True)).to_be_visible()
 
 
+def test_a_link_and_a_reload_bring_back_the_whole_screen(visit):
+    visitor = visit("?lesson=memory")
+    visitor.press("Nothing changes")
+    expect(visitor.page.locator("#play")).to_have_attribute("aria-label", "Pause")
+    visitor.pause_at(3)
+    for name in ("Pin this run", "Earlier sets", "Zoom in"):
+        visitor.press(name)
+    visitor.type("Radius R", 1)
+    visitor.choose("Second signal", "formula")
+    visitor.type("Formula", "2 lag")
+    visitor.choose("Speed", "2")
+    view = visitor.in_view()
+    visitor.open_tab("Convergence")
+    visitor.type("Finest level k", 5)
+    visitor.until("location.search.includes('tab=convergence&option.finest=5')")
+
+    pinned = sl.Scenario(kernel=sl.Exponential(0.05), T=3)
+    run, link = sl.simulate(pinned.replace(shape=sl.Disk(1))), visitor.page.url
+    for come_back in (visitor.page.reload, lambda: (visitor.go("?t=0"), visitor.go(link))):
+        come_back()
+        expect(visitor.field("Finest level k")).to_have_value("5")
+        expect(visitor.page.locator("#lesson")).to_contain_text("Not quite")
+        expect(visitor.page.locator("#lesson")).to_contain_text("Step 2 of 3")
+        visitor.open_tab("Simulation")
+        visitor.draws("trail", run.position)
+        visitor.draws("second_signal", np.column_stack([run.t, 2 * run.lag]))
+        visitor.draws("pinned", sl.simulate(pinned).position)
+        visitor.until("modelNamed('earlier_sets').data.xs.length > 0")
+        visitor.awaits(lambda: np.allclose(visitor.in_view(), view, 0, 0.01))
+        expect(visitor.page.get_by_label("Speed")).to_have_value("2")
+
+
+def test_a_figure_is_of_what_is_shown(visit):
+    visitor = visit("?t=4&pin.epsilon=3&layers=set,bonds&zoom=-3,1,0,3")
+    expect(visitor.page.locator("#pinned-label")).to_contain_text("ε = 3")
+    visitor.press("Export")
+    view = View(["set", "bonds"], (-3, 1, 0, 3), sl.simulate(SHORT_MEMORY), "ε = 3")
+    write_still(sl.simulate(sl.Scenario()), expected := io.BytesIO(), ".png", 4, view)
+    picture = Image.open(io.BytesIO(visitor.download("PNG")))
+    assert np.array_equal(picture, Image.open(expected))
+    visitor.press("Close")
+
+    visitor.open_tab("Short memory")
+    visitor.press("Export")
+    expect(visitor.page.get_by_role("button", name="GIF")).to_have_count(0)
+    assert "Distance to the classical process" in visitor.download("SVG").decode()
+    assert visitor.download("CSV").startswith(b"epsilon,")
+
+
 @pytest.mark.parametrize(
-    ("query", "key"),
-    [("R=2&epsilon=nan", "kernel.epsilon"), ("R=2&t=99", "t = 99"), (f"{quote(MARKUP)}=1", MARKUP)],
+    ("query", "key"), [("R=2&epsilon=nan", "kernel.epsilon"), (f"{quote(MARKUP)}=1", MARKUP)]
 )
 def test_a_bad_link_opens_the_default_and_names_the_key(visit, query, key):
     visitor = visit(f"?{query}")

@@ -48,8 +48,10 @@ def test_the_tabs_show_the_papers_results_and_follow_the_scenario(visit):
 
 
 def test_comparison_with_and_without_the_corrector(visit):
-    visitor = visit("?kernel.type=algebraic&alpha=4")
-    open_tab(visitor, "Comparison", "The residual is never negative")
+    visitor = visit("?tab=comparison")
+    visitor.press("Show the algebraic kernel, where the corrector matters")
+    finds(visitor, "Continuous: 0.5.")
+    finds(visitor, "The residual is never negative")
     assert float(table(visitor)[0]["W"]) == pytest.approx(0.762340)
     visitor.page.get_by_role("switch", name="corrector W").uncheck()
     finds(visitor, "−0.153 at t = 0.47")
@@ -61,8 +63,10 @@ def test_comparison_with_and_without_the_corrector(visit):
 
 def test_projection_steps(visit):
     visitor = visit()
-    open_tab(visitor, "Projection", "no iterates to show")
+    open_tab(visitor, "Projection", "So the picture shows an ellipse")
     visitor.press("Use a formula ellipse")
+    expect(visitor.field("Formula g(x, y)")).to_be_visible()
+    expect(visitor.page.locator("#caveats")).to_be_empty()
     finds(visitor, "Newton's method lands 0.16")
     assert table(visitor)[0]["stage"] == "start"
     click_chart(visitor, 0, 0)

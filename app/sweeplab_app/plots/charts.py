@@ -84,6 +84,7 @@ def _lines(chart: Chart) -> Any:
     plot = _figure(chart, match_aspect=chart.equal_axes)
     if chart.equal_axes:
         plot.x_range.range_padding = plot.y_range.range_padding = 0.3
+        plot.min_border_left = 76  # Bokeh evens the axes out after it has measured their labels
     if chart.log_x and chart.series:
         _tick_powers_of_two(plot.xaxis[0], chart.series[0].x)
     marked = []

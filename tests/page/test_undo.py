@@ -1,0 +1,115 @@
+import numpy as np
+from playwright.sync_api import expect
+
+import sweeplab as sl
+from sweeplab.files.scenarios import read
+
+DISK = sl.Scenario(T=2)
+UNDO, REDO = "Control+z", "Control+Shift+z"
+
+
+def shows(visitor, **changes):
+    visitor.draws("trail", sl.simulate(DISK.replace(**changes)).position)
+
+
+def test_one_pull_of_a_slider_is_one_step(visit):
+    visitor = visit("?t=2")
+    undo, mouse = visitor.page.locator("#undo"), visitor.page.mouse
+    expect(undo).to_be_disabled()
+    box, radii = visitor.slider("Radius R").bounding_box(), []
+    for shares in ([0.3, 0.4, 0.5], [0.6, 0.7, 0.8]):
+        for share in shares:
+            mouse.move(box["x"] + share * box["width"], box["y"] + box["height"] / 2)
+            if share == shares[0]:
+                mouse.down()
+            radius = float(visitor.field("Radius R").input_value())
+            shows(visitor, shape=sl.Disk(radius))
+        mouse.up()
+        radii.append(radius)
+    for name, radius in [("Undo", radii[0]), ("Undo", 0.5), ("Redo", radii[0]), ("Undo", 0.5)]:
+        visitor.press(name)
+        shows(visitor, shape=sl.Disk(radius))
+        expect(visitor.field("Radius R")).to_have_value(str(radius))
+    expect(undo).to_be_disabled()
+    visitor.type("Memory decay ε", 2)
+    expect(visitor.page.locator("#redo")).to_be_disabled()
+
+
+def test_the_keys_never_part_a_field_from_the_run(visit):
+    visitor = visit("?t=2")
+    decay = visitor.field("Memory decay ε")
+    visitor.type("Memory decay ε", 2)
+    shows(visitor, kernel=sl.Exponential(2))
+    for key, value in [(UNDO, 0.75), (REDO, 2), (UNDO, 0.75), ("Control+y", 2)]:
+        decay.press(key)
+        expect(decay).to_have_value(str(value))
+        shows(visitor, kernel=sl.Exponential(value))
+
+    # Text that is not in use is taken back first, and is no step.
+    decay.press_sequentially("5")
+    decay.press(UNDO)
+    expect(decay).to_have_value("2")
+    visitor.type("Memory decay ε", -1)
+    expect(decay).to_have_attribute("aria-invalid", "true")
+    decay.press(UNDO)
+    expect(decay).to_have_value("2")
+    expect(visitor.page.locator(".problem:visible")).to_have_count(0)
+    shows(visitor, kernel=sl.Exponential(2))
+
+
+def test_each_part_of_the_screen_is_undone_and_redone(visit):
+    visitor = visit("?t=2")
+    steps = [
+        (lambda: visitor.press("Bonds to the past"), "bonds"),
+        (lambda: visitor.press("Zoom in"), "zoom="),
+        (lambda: visitor.choose("First signal", "speed"), "signals=speed"),
+        (lambda: visitor.press("Pin this run"), "pin."),
+        (lambda: visitor.type("Radius R", 1), "R=1"),
+        (lambda: visitor.open_tab("Comparison"), "tab=comparison"),
+        (lambda: visitor.type("Source f(t)", "t"), "option.source=t"),
+        (lambda: (visitor.press("Lessons"), visitor.press("2. Adding memory")), "step=1&layers"),
+    ]
+    visitor.until("location.search.includes('format')")
+    queries = [visitor.page.evaluate("location.search")]
+    for act, key in steps:
+        act()
+        visitor.until("key => location.search.includes(key)", key)
+        queries.append(visitor.page.evaluate("location.search"))
+    for key, wanted in [(UNDO, queries[-2::-1]), (REDO, queries[1:])]:
+        for query in wanted:
+            visitor.page.keyboard.press(key)
+            visitor.until("query => location.search === query", query)
+
+
+def test_each_type_keeps_its_last_values(visit):
+    formula = "k - x^2 - 4y^2"
+    visitor = visit(f"?shape.type=formula&shape.g={formula}&parameters.k=0.3&epsilon=2&drag=1")
+    for _ in range(5):
+        visitor.page.locator("#move-handle").press("ArrowUp")
+    visitor.press("Keep this drag")
+    expect(visitor.page.get_by_label("Motion", exact=True)).to_have_value("samples")
+    visitor.press("Pause")
+    before = read(visitor.download("Save")).scenario
+    assert np.ptp(before.motion.y) > 0
+
+    for name, kind in [("Shape", "disk"), ("Motion", "lissajous"), ("Kernel", "algebraic")]:
+        visitor.choose(name, kind)
+    visitor.press("Remove k")
+    expect(visitor.slider("k")).to_have_count(0)
+    visitor.page.reload()
+    for name, kind in [("Shape", "formula"), ("Motion", "samples"), ("Kernel", "exponential")]:
+        visitor.choose(name, kind)
+    expect(visitor.field("Memory decay ε")).to_have_value("2")
+    expect(visitor.field("Formula g(x, y)")).to_have_value(formula)
+    assert read(visitor.download("Save")).scenario == before
+
+
+def test_a_drag_that_a_preset_replaces_can_be_had_back(visit):
+    visitor = visit("?drag=1")
+    visitor.page.locator("#move-handle").press("ArrowUp")
+    expect(visitor.page.locator("#keep")).to_be_enabled()
+    visitor.choose("Preset", "paper-stadium")
+    expect(visitor.slider("Length R")).to_be_visible()
+    visitor.press("Undo")
+    expect(visitor.page.get_by_label("Motion", exact=True)).to_have_value("samples")
+    assert read(visitor.download("Save")).scenario.motion.y[-1] > 0
