@@ -1,4 +1,5 @@
 // One short visit, for browsers that only run scripts for us. Resolves to what it saw, as JSON.
+/* global byId, modelNamed */
 
 window.smoke = async () => {
   const errors = [];

@@ -90,6 +90,20 @@ def test_a_press_on_the_set_drags_it_and_no_handle_covers_the_particle(visit):
         assert visitor.page.evaluate(NEAREST_HANDLE) > 8
     mouse.up()
     close(visitor.in_view(), view, 1e-9)
+    close(visitor.drawn("trail")[:201], sl.simulate(sl.Scenario(T=1)).position, 1e-3)
+
+
+def test_two_fingers_on_the_set_zoom(visit):
+    visitor = visit("?t=0&R=2", width=390, height=844, has_touch=True, is_mobile=True)
+    visitor.draws("position", [0, 0])
+    whole, (x, y) = pixel(visitor), visitor.on_screen(0, 0)
+    touch = visitor.context.new_cdp_session(visitor.page)
+    for kind, apart in [("touchStart", 20), *(("touchMove", 20 + 8 * k) for k in range(1, 8))]:
+        points = [{"x": x + side * apart, "y": y, "id": side + 1} for side in (-1, 1)]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    visitor.awaits(lambda: pixel(visitor) < 0.9 * whole)
+    expect(visitor.page.locator("#move-handle")).to_be_hidden()
 
 
 def test_a_touch_drag_on_a_phone(visit):
@@ -159,8 +173,13 @@ def test_bonds_outlines_pin_zoom_and_pan(visit):
     assert pixel(visitor) == pytest.approx(whole, rel=0.02)
 
 
-def test_saving_a_drag_keeps_it(visit):
-    visitor = visit("?drag=1")
+def test_saving_or_sharing_a_drag_keeps_it(visit):
+    visitor = visit("?drag=1", permissions=["clipboard-read", "clipboard-write"])
     visitor.page.locator("#move-handle").press("ArrowUp")
     expect(visitor.page.locator("#keep")).to_be_enabled()
     assert read(visitor.download("Save")).scenario.motion.y[-1] > 0
+    visitor.go("?drag=1")
+    visitor.page.locator("#move-handle").press("ArrowUp")
+    expect(visitor.page.locator("#keep")).to_be_enabled()
+    visitor.press("Copy link")
+    visitor.awaits(lambda: "motion.y=" in visitor.page.evaluate("navigator.clipboard.readText()"))

@@ -62,12 +62,27 @@ def test_space_plays_and_pauses_after_any_click(visit):
     expect(bonds).to_have_attribute("aria-pressed", "true")
     expect(page.get_by_label("Endless")).to_be_checked()
 
+    visitor.type("Duration T", 8)
+    page.keyboard.press("Space")
+    expect(play).to_have_attribute("aria-label", "Pause")
+    play.click()
+
     # Whoever comes by keyboard still presses buttons with it.
     bonds.press("Tab")
     page.keyboard.press("Shift+Tab")
     page.keyboard.press("Space")
     expect(bonds).to_have_attribute("aria-pressed", "false")
     expect(play).to_have_attribute("aria-label", "Play")
+
+
+def test_an_arrow_takes_one_step_after_any_click(visit):
+    visitor = visit("?t=1")
+    for control in (visitor.page.get_by_role("tab", name="Simulation"), visitor.slider("Time t")):
+        control.click()
+        visitor.page.wait_for_timeout(300)
+        n = visitor.step
+        visitor.page.keyboard.press("ArrowRight")
+        expect(visitor.page.locator("#readout-n")).to_have_text(str(n + 1))
 
 
 def test_an_embedded_scene_has_switches_and_a_link_to_the_full_page(visit):

@@ -120,6 +120,8 @@ def test_a_presentation(visit, size):
     expect(sliders).to_have_count(2)
     lesson = visitor.page.locator("#lesson-body > :last-child")
     is_in_view(scene, lesson, visitor.slider("Memory decay ε"), visitor.slider("Time t"))
+    visitor.press("Leave the lesson")
+    expect(visitor.slider("Spin Ω")).to_be_visible()
     for key, shown in [("Escape", True), ("p", False), ("p", True)]:
         visitor.page.keyboard.press(key)
         expect(visitor.slider("Duration T")).to_be_visible(visible=shown)

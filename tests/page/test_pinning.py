@@ -26,15 +26,24 @@ def test_a_pinned_run_plays_along_and_is_labelled_by_what_differs(visit):
     visitor.type("Memory decay ε", 0.75)
     visitor.type("Time step h", 0.1)
     visitor.choose("Shape", "ellipse")
-    expect(label).to_have_text("Pinned: h = 0.005, disk shape")
+    expect(label).to_have_text("Pinned: disk shape, h = 0.005")
     visitor.draws("pinned", run.position[:101])
     visitor.press("Pin this run")
     expect(label).to_be_hidden()
     visitor.until("modelNamed('pinned').data.x.length === 0")
 
 
+def test_a_pinned_run_that_has_ended_says_so(visit):
+    visitor = visit("?t=6&pin.T=4")
+    caption = visitor.page.locator("#pinned-caption")
+    expect(caption).to_have_text("Pinned: T = 4. It ended at t = 4.00")
+    expect(visitor.page.locator("#readout-pinned")).to_have_text("has ended")
+    visitor.pause_at(4)
+    expect(caption).to_have_text("Pinned: T = 4")
+
+
 def test_a_pinned_crowd(visit):
     visitor = visit("?R=1.5&h=0.05&t=1&pin.R=1.5&pin.h=0.05&pin.cells.count=5&pin.cells.radius=0.2")
     scenario = sl.Scenario(shape=sl.Disk(1.5), h=0.05, T=1, cells=sl.Cells(5, 0.2))
     visitor.draws("pinned_cells", sl.simulate(scenario).position[-1])
-    expect(visitor.page.locator("#pinned-label")).to_contain_text("cell count = 5")
+    expect(visitor.page.locator("#pinned-label")).to_contain_text("many cells, cell count = 5")

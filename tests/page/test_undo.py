@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 import sweeplab as sl
@@ -94,6 +95,7 @@ def test_each_type_keeps_its_last_values(visit):
 
     for name, kind in [("Shape", "disk"), ("Motion", "lissajous"), ("Kernel", "algebraic")]:
         visitor.choose(name, kind)
+    expect(visitor.field("Duration T")).to_have_value("9")
     visitor.press("Remove k")
     expect(visitor.slider("k")).to_have_count(0)
     visitor.page.reload()
@@ -104,12 +106,15 @@ def test_each_type_keeps_its_last_values(visit):
     assert read(visitor.download("Save")).scenario == before
 
 
-def test_a_drag_that_a_preset_replaces_can_be_had_back(visit):
+@pytest.mark.parametrize("restarted", [False, True])
+def test_a_drag_that_is_replaced_can_be_had_back(visit, restarted):
     visitor = visit("?drag=1")
     visitor.page.locator("#move-handle").press("ArrowUp")
     expect(visitor.page.locator("#keep")).to_be_enabled()
-    visitor.choose("Preset", "paper-stadium")
-    expect(visitor.slider("Length R")).to_be_visible()
+    if restarted:
+        visitor.page.keyboard.press("r")
+    else:
+        visitor.choose("Preset", "paper-stadium")
     visitor.press("Undo")
     expect(visitor.page.get_by_label("Motion", exact=True)).to_have_value("samples")
     assert read(visitor.download("Save")).scenario.motion.y[-1] > 0

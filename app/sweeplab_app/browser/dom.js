@@ -33,6 +33,9 @@ export function paced(milliseconds, calm, draw) {
 
 export const same = (a, b) => a === b || JSON.stringify(a) === JSON.stringify(b);
 
+/** An equation such as "t = 3" stays on one line. */
+export const unbroken = (text) => text.replaceAll(" = ", "\u00a0=\u00a0");
+
 export function fixed(number, digits = 3) {
   const text = Math.abs(number) < 1e5 ? number.toFixed(digits) : number.toExponential(2);
   return text.replace(/^-(?=[0.]+$)/, "").replace("-", "−");

@@ -55,8 +55,8 @@ export async function start(shell, transport, wanted) {
   setUpFiles(shell, player, ({ lesson, page }) =>
     lesson ? lessons.begin(lesson) : opener.loaded(page),
   );
-  // Saving, exporting and studying a drag all mean the drag, and not the motion that it replaced.
-  for (const control of shell.all("#save, #export, [role=tab]:not(:first-child)")) {
+  // Saving, sharing and studying a drag all mean the drag, and not the motion that it replaced.
+  for (const control of shell.all("#save, #export, #share, [role=tab]:not(:first-child)")) {
     control.addEventListener("click", () => drag.keep(), { capture: true });
   }
   transport.addEventListener("scenario", async () => {

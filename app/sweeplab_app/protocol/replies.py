@@ -76,10 +76,10 @@ class Around(TypedDict):
 
 
 class Run(Frames):
-    """`pose` is where a drag starts. `page` has the keys of a link or file that are the page's."""
+    """`samples` begin a drag. `page` has the keys of a link or file that are the page's."""
 
     description: Description
-    pose: NotRequired[dict[str, float]]
+    samples: NotRequired[dict[str, Any]]
     page: NotRequired[dict[str, Any]]
     notices: NotRequired[Sequence[str]]
 

@@ -81,6 +81,8 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
         Chart("Initial layer W", "time t", "", lines("W")),
         Chart("Resolvent Q", "time t", "", lines("Q")),
     ]
+    if bounded and not values["corrector"]:
+        charts[:2] = charts[1], charts[0]  # the residual is then the news, and a phone shows one
     table = joined([{"h": np.full(len(s.t), STEPS[k]), **s.table()} for k, s in found.items()])
     findings = [*_verdicts(found), _moments(found, 1), _moments(found, 2)] if bounded else []
     caveats += gathering.notices

@@ -3,18 +3,15 @@
 import base64
 import binascii
 
-import numpy as np
-
 from sweeplab import InputError, Samples, Scenario
 from sweeplab.files.decoding import parse_toml
 from sweeplab.files.scenarios import interpret, to_toml
 from sweeplab.formula import Formula
-from sweeplab.motions import Motion
-from sweeplab.shapes import Everywhere
 from sweeplab_app.lessons import checked_lesson, lessons
 from sweeplab_app.protocol import replies, requests
 from sweeplab_app.protocol.limits import admit, admitted, limits
 from sweeplab_app.visit.description import Shown, describe
+from sweeplab_app.visit.dragging import lead_in, moved_by
 from sweeplab_app.visit.edits import edited, require_plain
 from sweeplab_app.visit.frames import plotted_formula
 from sweeplab_app.visit.page_keys import page_keys, read_link
@@ -184,18 +181,15 @@ class Visit:
         return {"description": description, "frames": frames}
 
     def _grab(self, scenario: Scenario, t: float = 0.0) -> replies.Run:
-        """Start again with the set at rest where it is at time t, for the visitor to move."""
+        """Bring the set to rest where it is at time t, for the visitor to move."""
         self._check_place(scenario)
-        if isinstance(scenario.shape, Everywhere):
-            raise InputError("this scenario has no set to drag")
-        centre, angle, _ = scenario.motion.poses(np.array([t]))
-        x, y, turn = np.append(centre, angle).round(3).tolist()
-        stream = Stream(_moved_by(scenario, Samples([0], [x], [y], turn)), self._plotted)
+        motion = lead_in(scenario, t)
+        stream = Stream(moved_by(scenario, motion), self._plotted)
         description, shown = self._describe(scenario, self._shown)
-        frames = stream.follow(stream.scenario, 0)
+        frames = stream.follow(stream.scenario, motion.t[-1])
         self.scenario, self._shown, self._run, self._dragged = scenario, shown, stream, True
-        pose = {"centre_x": x, "centre_y": y, "angle": turn, "scale": 1}
-        return {"description": description, "frames": frames, "pose": pose}
+        samples = {"t": motion.t, "x": motion.x, "y": motion.y, "angle": motion.angle}
+        return {"description": description, "frames": frames, "samples": samples}
 
     def _change(self, scenario: Scenario, request: requests.Ahead) -> replies.Run:
         """A finite run is computed again. An endless run or a drag changes from now on."""
@@ -209,13 +203,9 @@ class Visit:
             return self._start(scenario, request, self._shown)
         description, shown = self._describe(scenario, self._shown)
         if self._dragged:
-            frames = self._stream.follow(_moved_by(scenario, self._stream.scenario.motion), -1)
+            frames = self._stream.follow(moved_by(scenario, self._stream.scenario.motion), -1)
         else:
             self._stream.carry_on(scenario, request.n)
             frames = self._stream.frames(request.until)
         self.scenario, self._shown = scenario, shown
         return {"description": description, "frames": frames}
-
-
-def _moved_by(scenario: Scenario, motion: Motion) -> Scenario:
-    return admitted(scenario.replace(motion=motion, endless=True))

@@ -34,6 +34,12 @@ export class Pinned extends EventTarget {
     return this.frames.list.slice(0, this.frames.indexAt(this.#player.frame?.t ?? 0) + 1);
   }
 
+  /** Whether the player has gone beyond its last step. */
+  get ended() {
+    const end = (this.frames.last?.t ?? 0) + 0.999 * this.run?.document.time.h;
+    return this.#over && this.#player.frame?.t >= end;
+  }
+
   restart() {
     this.#stale = Boolean(this.#screen.state.pin || this.run || this.#busy);
     this.#pump();

@@ -197,7 +197,7 @@ export class Player extends EventTarget {
     return ahead < this.lookahead / 2 ? { request: { action: "frames" } } : null;
   }
 
-  #receive({ description, frames, around, pose }, { startAt = null, gesture }) {
+  #receive({ description, frames, around, samples }, { startAt = null, gesture }) {
     if (description) this.run = described(this.run, description);
     if (around) this.frames.refine(around, this.run);
     if (frames) {
@@ -207,12 +207,12 @@ export class Player extends EventTarget {
     }
     if (description) {
       // Other cells make another run altogether, and catching up with it would take a while.
-      if (pose || "radii" in description) this.clock = 0;
+      if ("radii" in description) this.clock = 0;
       // An endless run can only be changed from its recent steps on.
       const changed = this.frames.list.find((frame) => frame.run === this.run);
       const latest = this.endless && frames.first === 0 ? this.time.T : this.end;
       this.clock = Math.min(Math.max(startAt ?? this.clock, changed?.t ?? 0), latest);
-      this.#emit("run", { fresh: startAt !== null, pose, gesture });
+      this.#emit("run", { fresh: startAt !== null, samples, gesture });
     }
   }
 

@@ -13,6 +13,9 @@ function columns(samples) {
   return Object.fromEntries(names.map((name) => [name, samples.map((sample) => sample[name])]));
 }
 
+const rows = ({ t, x, y, angle }) =>
+  t.map((_, k) => ({ t: t[k], x: x[k], y: y[k], angle: angle[k] }));
+
 export class Drag {
   #shell;
   #player;
@@ -27,10 +30,7 @@ export class Drag {
     shell.byId("keep").onclick = () => this.keep();
     player.on("run", () => shell.announce("drag", ""));
     player.on("frame", () => this.active && this.#sample());
-    player.on(
-      "run",
-      ({ detail }) => (detail.fresh || detail.pose) && this.#hold(detail.pose ?? null),
-    );
+    player.on("run", ({ detail: { fresh, samples } }) => (fresh || samples) && this.#hold(samples));
   }
 
   get active() {
@@ -63,7 +63,7 @@ export class Drag {
     this.#scene.viewport.hold(union(box, this.#player.run.bounds));
   }
 
-  /** Start with the set where it is at time t. Resolves to whether that could be done. */
+  /** Go on by hand from where the run is at time t. Resolves to whether that could be done. */
   async startAt(t) {
     const { error } = await this.#player.load({ action: "grab", t });
     this.#shell.announce("drag", error?.message);
@@ -81,7 +81,11 @@ export class Drag {
     return { request: { action: "drag", samples: columns(this.#samples.slice(from)) } };
   }
 
-  #hold(pose) {
+  /** `begun` has the columns of the samples that a drag begins with. Without it, the drag ends. */
+  #hold(begun) {
+    this.#samples = begun ? rows(begun) : [];
+    const last = this.#samples.at(-1);
+    const pose = last ? { centre_x: last.x, centre_y: last.y, angle: last.angle, scale: 1 } : null;
     this.#scene.heldPose = pose;
     this.#player.driver = pose && this;
     this.#shell.byId("drag").ariaPressed = this.active;
@@ -89,8 +93,8 @@ export class Drag {
     for (const id of ["scrubber", "back", "forward", "endless"])
       this.#shell.byId(id).disabled = this.active;
     if (!pose) return;
-    this.#samples = [{ t: 0, x: pose.centre_x, y: pose.centre_y, angle: pose.angle }];
-    this.#askedUntil = 0;
+    this.#askedUntil = last.t;
+    this.#player.seek(last.t);
     this.#player.play(false);
   }
 

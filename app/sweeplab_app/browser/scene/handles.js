@@ -6,9 +6,24 @@ const KEY_PIXELS = 10;
 const KEY_RADIANS = Math.PI / 24;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 /** A press that moves less than this is a click, which leaves the run alone. */
-const PIXELS_TO_DRAG = 3;
+const PIXELS_TO_DRAG = { mouse: 3, other: 10 };
+const PIXELS_OF_WALL = 3;
 /** From the middle of a handle to the wall, the particle and the edge of the scene. */
 const PIXELS_CLEAR = 34;
+
+/** Keep the pointer's moves from Bokeh, which would pan. A second finger gives them back, to zoom. */
+function whileHeld(onMove) {
+  const held = new AbortController();
+  const options = { capture: true, signal: held.signal };
+  const follow = (event) => {
+    event.stopPropagation();
+    onMove(event);
+  };
+  addEventListener("pointermove", follow, options);
+  for (const name of ["pointerup", "pointercancel", "pointerdown"]) {
+    addEventListener(name, () => held.abort(), options);
+  }
+}
 
 export class Handles {
   #shell;
@@ -35,7 +50,7 @@ export class Handles {
     if (!wall?.x.length || event.shiftKey || this.#shell.classList.contains("bare")) return false;
     const [x, y] = viewport.toPlane(event);
     const [nearX, nearY] = clamped(wall, x, y);
-    return Math.hypot(nearX - x, nearY - y) <= PIXELS_TO_DRAG * viewport.pixel;
+    return Math.hypot(nearX - x, nearY - y) <= PIXELS_OF_WALL * viewport.pixel;
   }
 
   /** On opposite sides of the set, and beyond its wall, where the particle cannot be. */
@@ -69,19 +84,12 @@ export class Handles {
     if (!event.isPrimary || event.button || event.target.closest("#zoom")) return;
     const handle = event.target.closest(".handle");
     if (!handle && !this.#isOnSet(event)) return;
-    // Bokeh would pan.
-    event.stopPropagation();
     event.preventDefault();
     const focus = this.#drag.active
       ? (handle ?? this.#shell.byId("move-handle"))
       : this.#shell.frame;
     focus.focus({ preventScroll: true });
-    this.#area.setPointerCapture(event.pointerId);
-    this.#area.onlostpointercapture = ({ target }) => {
-      if (target === this.#area) this.#area.onpointermove = null;
-    };
-    this.#area.onpointermove =
-      handle?.id === "turn-handle" ? this.#turning(event) : this.#moving(event);
+    whileHeld(handle?.id === "turn-handle" ? this.#turning(event) : this.#moving(event));
   }
 
   /** The listener that moves the set with the pointer, and first starts a drag if need be. */
@@ -93,7 +101,7 @@ export class Handles {
     return async (event) => {
       if (!heldPose) {
         const moved = Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY);
-        if (!started && moved < PIXELS_TO_DRAG) return;
+        if (!started && moved < (PIXELS_TO_DRAG[press.pointerType] ?? PIXELS_TO_DRAG.other)) return;
         started ??= this.#drag.startAt(pose.t);
         await started;
       }

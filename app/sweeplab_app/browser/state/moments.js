@@ -12,6 +12,7 @@ export function alike(one, other) {
   const [first, second] = [one, other].map(({ screen }) => undoable(screen));
   return (
     one.dragging === other.dragging &&
+    (!one.dragging || one.start === other.start) &&
     same(one.scenario, other.scenario) &&
     Object.keys(first).every((key) => same(first[key], second[key]))
   );

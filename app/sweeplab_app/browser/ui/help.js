@@ -26,6 +26,10 @@ function explain(bubble, word) {
 export function setUpHelp(shell) {
   const bubble = shell.byId("explanation");
   shell.byId("help").onclick = () => shell.byId("help-dialog").showModal();
+  const hide = () => bubble.isConnected && bubble.togglePopover(false);
+  for (const name of ["wheel", "touchmove"]) {
+    shell.frame.addEventListener(name, hide, { capture: true, passive: true });
+  }
   shell.frame.addEventListener("click", ({ target }) => {
     const word = target.closest(".term");
     if (word) explain(bubble, word);

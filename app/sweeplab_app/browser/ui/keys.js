@@ -10,13 +10,14 @@ const OF_PLAYBACK = {
 };
 const OF_THE_PAGE = { p: "present", "?": "help" };
 const TEXT = "textarea, input:not([type=range], [type=checkbox])";
+const WITH_ARROWS = "select, [type=range]:not(#scrubber), [role=tab], [role=slider], .handle";
 
 /** Whether the focused element has its own use for a key. One that was only clicked has none for
  * Space or the letters, or Space would repeat the last button. */
 function usesKey(target, key, clicked) {
   if (target.isContentEditable || target.closest(`dialog, ${TEXT}`)) return true;
   if (key.startsWith("arrow")) {
-    return target.matches("select, input, [role=tab], [role=slider], .handle");
+    return target.matches(WITH_ARROWS);
   }
   if (clicked || target.matches(".handle")) return false;
   return target.matches(key === " " ? "select, button, summary, a, [type=checkbox]" : "select");
@@ -37,8 +38,8 @@ export function setUpKeys({ shell, screen }, history) {
   const scope = shell.ownsPage ? document : shell.frame;
   const listen = (name, listener) =>
     scope.addEventListener(name, listener, { signal: shell.signal });
-  let [clicked, spaceTaken] = [false, false];
-  scope.addEventListener("pointerdown", () => (clicked = true), {
+  let [clicked, entered, spaceTaken] = [false, false, false];
+  scope.addEventListener("pointerdown", () => ([clicked, entered] = [true, false]), {
     capture: true,
     signal: shell.signal,
   });
@@ -46,11 +47,13 @@ export function setUpKeys({ shell, screen }, history) {
     if (!event.key || event.defaultPrevented || event.altKey) return;
     if (event.ctrlKey || event.metaKey) return onShortcut(event, shell, history);
     const [key, target] = [event.key.toLowerCase(), event.composedPath()[0]];
-    if (key === "tab" || (key.startsWith("arrow") && target.matches("[role=tab]"))) clicked = false;
+    if (key === "tab") clicked = false;
+    const afterEntry = key === " " && entered;
+    entered = key === "enter" && target.matches(".entry");
     if (key === "escape" && !shell.all("dialog[open], :popover-open").length)
       screen.set({ present: false });
     const id = OF_PLAYBACK[key] ?? OF_THE_PAGE[key];
-    if (!id || usesKey(target, key, clicked)) return;
+    if (!id || (usesKey(target, key, clicked) && !afterEntry)) return;
     const offered = key in OF_PLAYBACK ? !shell.byId("stage").hidden : shell.byId(id).offsetParent;
     if (offered || key === " ") event.preventDefault();
     spaceTaken = key === " ";

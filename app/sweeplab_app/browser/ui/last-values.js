@@ -11,18 +11,22 @@ function remember(screen, before, after) {
   for (const section of SECTIONS.filter((name) => before[name])) {
     const [key, value] = choiceOf(section, before[section]);
     if (value === choiceOf(section, after[section])[1]) continue;
-    const last = { section, table: before[section], parameters: before.parameters ?? {} };
+    // A kept drag brings its own duration.
+    const dragged = [before, after].some((scenario) => scenario[section]?.type === "samples");
+    const timing = dragged ? { "time.T": before.time.T } : {};
+    const last = { section, table: before[section], parameters: before.parameters ?? {}, timing };
     screen.set({ lastValues: { ...screen.state.lastValues, [`${key}=${value}`]: last } });
   }
 }
 
 /** The values of an edit that brings a table back, with any parameters that it has since lost. */
-function valuesOf({ section, table, parameters }, present) {
+function valuesOf({ section, table, parameters, timing }, present) {
   const words = Object.values(table)
     .filter((value) => typeof value === "string")
     .join(" ");
   const lost = ([name]) => !(name in present) && words.includes(name);
   return Object.fromEntries([
+    ...Object.entries(timing),
     ...Object.entries(table).map(([name, value]) => [`${section}.${name}`, value]),
     ...Object.entries(parameters)
       .filter(lost)

@@ -1,7 +1,7 @@
 // Walks through a lesson. Each step opens a link, chooses what to show, and may ask a question.
 
-import { button, element, setText } from "../dom.js";
-import { usualPicture } from "../state/screen.js";
+import { button, element, setText, unbroken } from "../dom.js";
+import { USUAL_SLIDERS, usualPicture } from "../state/screen.js";
 
 export class Lessons {
   #shell;
@@ -33,6 +33,7 @@ export class Lessons {
       name,
       index: step - 1,
       answers: answer ? { [step - 2]: answer } : {},
+      slidersBefore: hasPicture ? USUAL_SLIDERS : this.#ownSliders,
     };
     if (!hasPicture) return this.#go(place, sliders && { sliders });
     this.#screen.set({ lesson: place });
@@ -41,7 +42,18 @@ export class Lessons {
 
   /** Open a lesson from a file. */
   begin(lesson) {
-    return this.#go({ ...lesson, name: null, index: 0, answers: {} });
+    return this.#go({
+      ...lesson,
+      name: null,
+      index: 0,
+      answers: {},
+      slidersBefore: this.#ownSliders,
+    });
+  }
+
+  /** The lecturer's choice, as against a lesson's. */
+  get #ownSliders() {
+    return this.#screen.state.lesson?.slidersBefore ?? this.#screen.state.sliders;
   }
 
   /** The name of the lesson that is listed after the open one, if there is one. */
@@ -52,7 +64,8 @@ export class Lessons {
   }
 
   #close() {
-    this.#screen.set({ lesson: null, layers: usualPicture(this.#shell.settings).layers });
+    const { layers } = usualPicture(this.#shell.settings);
+    this.#screen.set({ lesson: null, layers, sliders: this.#ownSliders });
     this.#shell.byId("lessons").focus();
   }
 
@@ -107,9 +120,6 @@ export class Lessons {
     return [element("p", { className: "question" }, `Predict: ${question}`), ...buttons];
   }
 }
-
-/** An equation such as "t = 3" stays on one line. */
-const unbroken = (text) => text.replaceAll(" = ", "\u00a0=\u00a0");
 
 function verdictOn({ steps, answers }, index) {
   if (!answers[index]) return [];

@@ -71,7 +71,8 @@ export class Links {
     if (query === this.#written) return;
     [this.#written, this.following] = [query, true];
     history.replaceState(null, "", addressWith(query));
-    this.#shell.byId("full-page").href = addressWith(this.#link({ embed: false }).query);
+    const fullPage = addressWith(this.#link({ embed: false }).query);
+    for (const link of this.#shell.all(".full-page")) link.href = fullPage;
   }
 
   #offerFile(needed) {
@@ -80,6 +81,8 @@ export class Links {
   }
 
   async #share() {
+    // A drag is just being kept. Otherwise Safari must have the copy within the click itself.
+    if (this.#player.driver) await this.#player.settled;
     const parts = this.#player.run.in_python.join(" and ");
     if (parts)
       return this.#shell.announce("link", `A link cannot hold the ${parts}, defined in Python.`);

@@ -49,7 +49,7 @@ function showReadouts({ shell, screen, player, pinned }) {
     moved: classicalStep(frames.list[index - 1], frame),
     position: pair(classical ? "_classical" : ""),
     average: pair("_avg"),
-    pinned: other ? fixed(other.lag) : "–",
+    pinned: pinned.ended ? "has ended" : other ? fixed(other.lag) : "–",
   };
   for (const [name, text] of Object.entries(readouts)) setText(shell.byId(`readout-${name}`), text);
   const caption = `${run.radii ? "largest lag" : "lag"} = ${fixed(frame.lag, 2)}`;

@@ -35,7 +35,13 @@ export class Studies {
     shell.signal.addEventListener("abort", () => this.#lane.cancel());
     const tabs = shell.all("[role=tab]");
     const open = (tab) => screen.set({ tab, options: this.#lastOptions[tab] ?? {} });
-    for (const tab of tabs) tab.onclick = () => open(tab.dataset.tab);
+    for (const tab of tabs) {
+      tab.onclick = ({ detail: clicks }) => {
+        open(tab.dataset.tab);
+        // The arrow keys go from tab to tab only for whoever came by keyboard.
+        if (clicks) shell.frame.focus({ preventScroll: true });
+      };
+    }
     shell.byId("tabs").onkeydown = ({ key, target }) => {
       const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
       if (step) tabs.at((tabs.indexOf(target) + step) % tabs.length).focus();
