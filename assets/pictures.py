@@ -1,4 +1,4 @@
-"""Make the README's animation and its picture of the page."""
+"""Make the manual's animation and its pictures of the page."""
 
 from pathlib import Path
 
@@ -9,12 +9,16 @@ from tests.serving import Server, Visitor
 from tests.support import command
 
 HERE = Path(__file__).parent
+PAGES = {
+    "page.png": ("preset=paper-stadium&t=7.1", 1440, 900),
+    "presenting.png": ("present=1&lesson=memory", 1280, 720),
+}
 
 if __name__ == "__main__":
     command("run", "paper-disk", "-o", HERE / "sweeping.gif").check_returncode()
     with Server() as server, sync_playwright() as playwright:
-        visitor = Visitor(chromium.launch(playwright), f"{server.url}?preset=paper-stadium&t=7.1")
-        visitor.pause_at(7.1)
-        visitor.page.evaluate("document.activeElement.blur()")
-        visitor.page.wait_for_timeout(1000)
-        visitor.page.screenshot(path=HERE / "page.png")
+        browser = chromium.launch(playwright)
+        for name, (query, width, height) in PAGES.items():
+            page = Visitor(browser, f"{server.url}?{query}", width, height).page
+            page.wait_for_timeout(1500)
+            page.screenshot(path=HERE / name)

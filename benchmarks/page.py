@@ -44,6 +44,8 @@ def main():
 
         page, _ = first_visit(browser, server)
         report("frame rate over the paper's run", page.evaluate("frameRate(8)"), "/s", at_least=55)
+        page.get_by_role("button", name="Pause").click()
+        page.get_by_role("slider", name="Time t").fill("9")
         page.wait_for_timeout(1500)
         slider = page.get_by_role("slider", name="Memory decay ε")
         delays = [

@@ -1,6 +1,5 @@
 // Finds text that is cut off or printed over other text, in the document and on the plots'
 // canvases. Installed before the page, since it has to see each label being drawn.
-/* global byId */
 
 const labelsOn = new WeakMap();
 const { fillText, clearRect } = CanvasRenderingContext2D.prototype;

@@ -1,5 +1,4 @@
 // One short visit, for browsers that only run scripts for us. Resolves to what it saw, as JSON.
-/* global byId, modelNamed */
 
 window.smoke = async () => {
   const errors = [];

@@ -29,4 +29,5 @@ def lead_in(scenario: Scenario, t: float) -> Samples:
     gaps = min(math.ceil(duration / max(SAMPLES_APART, scenario.h) - 1e-6), limits().samples // 4)
     times = np.linspace(0, duration, gaps + 1)
     centre, angle, _ = scenario.motion.poses(np.maximum(t - duration + times, 0))
-    return Samples(times.round(9), *np.column_stack([centre, angle]).round(4).T)
+    x, y, turn = np.column_stack([centre, angle]).round(4).T.tolist()
+    return Samples(times.round(9).tolist(), x, y, turn)

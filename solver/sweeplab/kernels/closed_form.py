@@ -21,7 +21,7 @@ class Exponential(Kernel):
     """ρ(a) = ε e^(−εa), for ε > 0. A large ε is a short memory."""
 
     kind = "exponential"
-    equation = "ρ(a) = ε exp(−εa)"
+    equation = "ρ(a) = ε exp(−εa), at age a"
 
     epsilon: float = setting(
         Number(
@@ -57,7 +57,7 @@ class Algebraic(Kernel):
     """ρ(a) ∝ (1 + a/τ)^(−α), for 1 < α ≤ 100. The paper's hypotheses need α > 3."""
 
     kind = "algebraic"
-    equation = "ρ(a) ∝ (1 + a/τ)^(−α)"
+    equation = "ρ(a) ∝ (1 + a/τ)^(−α), at age a"
 
     alpha: float = setting(
         Number(

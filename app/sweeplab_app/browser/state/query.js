@@ -1,7 +1,7 @@
 // A moment as the page's keys of a link, and back. visit/page_keys.py checks them on the way in.
 
 import { same } from "../dom.js";
-import { USUAL_SLIDERS, usualPicture } from "./screen.js";
+import { SIMULATION, USUAL_SLIDERS, usualPicture } from "./screen.js";
 
 const spelt = (value) => encodeURIComponent(value).replaceAll("%2C", ",");
 
@@ -16,7 +16,8 @@ export function pageKeys({ screen, dragging, speed }, t, settings) {
   const usual = { ...usualPicture(settings), sliders: USUAL_SLIDERS };
   const unusual = (key) => (same(screen[key], usual[key]) ? null : screen[key]);
   const lesson = screen.lesson?.name ? screen.lesson : null;
-  const options = Object.entries(screen.options).map(([key, value]) => [`option.${key}`, value]);
+  const ofStudy = screen.tab === SIMULATION ? {} : screen.options;
+  const options = Object.entries(ofStudy).map(([key, value]) => [`option.${key}`, value]);
   const keys = {
     theme: screen.theme,
     embed: screen.embed ? 1 : null,
