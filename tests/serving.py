@@ -164,10 +164,9 @@ class View:
 class Visitor(View):
     """One browser context, which keeps its console errors and the addresses that it asked for."""
 
-    def __init__(self, browser, url, width=1440, height=900, started=True, script=None, **options):
+    def __init__(self, browser, url, width=1440, height=900, started=True, scripts=(), **options):
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
-        self.context.add_init_script(path=ROOT / "tests" / "probes.js")
-        if script:
+        for script in (ROOT / "tests" / "probes.js", *scripts):
             self.context.add_init_script(path=script)
         super().__init__(self.context.new_page(), "modelNamed")
         self.page.set_default_timeout(60_000)

@@ -1,9 +1,12 @@
+from pathlib import Path
+
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests import chromium
 from tests.serving import Server, Visitor
 
+FEW_FRAMES = Path(__file__).with_name("few-frames.js")
 expect.set_options(timeout=60_000)
 
 
@@ -24,9 +27,10 @@ def visit(browser, server):
     """Opens the page. A test fails if the console shows an error, or another host is asked."""
     visitors = []
 
-    def open_page(query="", at=server.url, **options):
-        visitors.append((Visitor(browser, at + query, **options), "/".join(at.split("/")[:3])))
-        return visitors[-1][0]
+    def open_page(query="", at=server.url, scripts=(), **options):
+        visitor = Visitor(browser, at + query, scripts=[FEW_FRAMES, *scripts], **options)
+        visitors.append((visitor, "/".join(at.split("/")[:3])))
+        return visitor
 
     yield open_page
     for visitor, _ in visitors:

@@ -59,14 +59,14 @@ def test_on_a_phone_the_scene_stays_in_view(visit):
 
 
 def test_nothing_is_cut_off_or_overprinted_on_any_tab(visit):
-    visitor = visit("?t=4&pin.epsilon=3", script=LEGIBILITY)
+    visitor = visit("?t=4&pin.epsilon=3", scripts=[LEGIBILITY])
     for title in ("Simulation", *(tab.title for tab in TABS.values())):
         visitor.open_tab(title)
         is_legible_at_every_size(visitor)
 
 
 def test_nor_with_long_values_a_lesson_cells_or_a_presentation(visit):
-    visitor = visit("?h=0.000123&R=9&force.x=1e-25&t=4&signals=speed,energy", script=LEGIBILITY)
+    visitor = visit("?h=0.000123&R=9&force.x=1e-25&t=4&signals=speed,energy", scripts=[LEGIBILITY])
     is_legible_at_every_size(visitor)
     labels = visitor.page.evaluate("plotLabels('signals-plot') + plotLabels('kernel-plot')")
     assert "10⁻" in labels
@@ -77,7 +77,7 @@ def test_nor_with_long_values_a_lesson_cells_or_a_presentation(visit):
 
 
 def test_the_check_itself_sees_faults(visit):
-    visitor = visit("?t=4", script=LEGIBILITY)
+    visitor = visit("?t=4", scripts=[LEGIBILITY])
     visitor.page.evaluate("""() => {
         byId('clock').style.translate = '50em';
         byId('readout-n').style.marginTop = '-1.2em';
@@ -91,7 +91,7 @@ def test_the_check_itself_sees_faults(visit):
 
 
 def test_every_step_of_a_convergence_chart_is_labelled(visit):
-    visitor = visit("?tab=convergence", script=LEGIBILITY)
+    visitor = visit("?tab=convergence", scripts=[LEGIBILITY])
     visitor.until("plotLabels('charts').includes('1/256') && plotLabels('charts').includes('1/8')")
 
 
