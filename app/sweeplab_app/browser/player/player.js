@@ -1,6 +1,6 @@
 // Replays the server's frames against the wall clock, and asks for more when they run low.
-// Events: "run" for a new scenario, "status" for new notices, "speed", "frame" for each picture,
-// and "paint" later in the same animation frame, once Bokeh has taken in the new data.
+// Events: "run" for a new scenario, "status" for new notices, "play", "speed", "frame" for each
+// picture, and "paint" later in the same animation frame, once Bokeh has taken in the new data.
 
 import { Frames, unpackPoints } from "./frames.js";
 
@@ -85,6 +85,7 @@ export class Player extends EventTarget {
     if (playing && !this.driver && this.clock >= this.end) this.clock = this.frames.list[0]?.t ?? 0;
     this.playing = playing;
     this.#lastTick = null;
+    this.#emit("play");
     this.redraw();
     if (!playing) this.#settle();
   }

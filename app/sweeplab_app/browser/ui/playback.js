@@ -35,10 +35,12 @@ export function setUpPlayback(shell, player, restart) {
       () => showProgress(shell, player),
     ),
   );
-  player.on("frame", () => {
-    const label = player.playing ? "Pause" : "Play";
-    if (shell.byId("play").ariaLabel !== label) shell.byId("play").ariaLabel = label;
-  });
+  for (const event of ["play", "frame"]) {
+    player.on(event, () => {
+      const label = player.playing ? "Pause" : "Play";
+      if (shell.byId("play").ariaLabel !== label) shell.byId("play").ariaLabel = label;
+    });
+  }
   player.on("status", () => showNotices(shell, player.status));
 }
 
