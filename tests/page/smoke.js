@@ -25,6 +25,8 @@ window.smoke = async () => {
   await until(() => label().includes("same run"));
   set(byId("form").querySelector("[data-key='kernel.epsilon'] [type=range]"), 1);
   await until(() => label().includes("0.75") && location.search.includes("t=2&pin"));
+  await new Promise(requestAnimationFrame);
+  await until(() => ["trail", "pinned"].every((name) => trail(name)[0].length > 400));
   const seen = { trail: trail("trail"), pinned: trail("pinned") };
   seen.scene = byId("scene-plot").getBoundingClientRect();
   byId("undo").click();
