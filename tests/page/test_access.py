@@ -7,7 +7,11 @@ from tests.serving import MODEL
 
 
 def serious_violations(visitor):
-    violations = Axe().run(visitor.page).response["violations"]
+    """The dark theme differs only in its colours."""
+    dark = visitor.page.locator("#frame").get_attribute("data-theme") == "dark"
+    rules = {"runOnly": ["color-contrast", "link-in-text-block"]} if dark else {}
+    options = {"resultTypes": ["violations"], **rules}
+    violations = Axe().run(visitor.page, options=options).response["violations"]
     return [
         (violation["id"], [node["html"][:120] for node in violation["nodes"]])
         for violation in violations

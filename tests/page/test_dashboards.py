@@ -109,6 +109,10 @@ def test_a_time_that_comes_with_a_longer_run_is_a_time_of_that_run(show):
     visitor.awaits(lambda: simulator.T == 10)
     visitor.page.wait_for_timeout(300)
     assert visitor.step < 1000
+    visitor.pause_at(8)
+    visitor.awaits(lambda: simulator.t == 8)
+    visitor.type("Duration T", 3)
+    visitor.awaits(lambda: simulator.t == 3)
 
 
 def test_changes_that_come_faster_than_runs_do_not_pile_up(show):

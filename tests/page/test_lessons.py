@@ -137,6 +137,16 @@ def test_each_lesson_from_start_to_end_leads_to_the_next(visit):
     expect(visitor.page.locator("#lesson")).to_be_hidden()
 
 
+def test_a_lesson_starts_at_its_own_time_after_a_pause_beyond_its_end(visit):
+    visitor = visit("?t=8")
+    visitor.page.wait_for_timeout(500)  # Python hears of the pause
+    visitor.press("Lessons")
+    visitor.press("1. The classical process")
+    expect(visitor.field("Duration T")).to_have_value("4")
+    visitor.page.wait_for_timeout(500)
+    assert visitor.step == 0
+
+
 def test_the_bead_is_seen_to_rest(visit):
     visitor = visit("?lesson=classical&step=3")
     for n in range(7, 14):

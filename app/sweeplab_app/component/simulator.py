@@ -162,15 +162,18 @@ class Simulator(Component):
 
     def _show(self, scenario: Scenario, by: str | None = None) -> None:
         """Make every parameter, and every view but `by`, agree with a scenario."""
+        t = float(self.t)
         if scenario is not self._accepted:
             self._accepted = scenario
+            # Changing `t` sends the views there, but one that plays or has edited knows better.
+            if by is None and not self.playing:
+                t = min(t, _last_time(scenario))
             if by is None or len(self._audience) > 1:
                 self._tell(News(news="scenario", by=by))
         self._describe_parameters(scenario)
         wanted = {
             "scenario": scenario,
-            # While it plays `t` is out of date, and changing it would send the views there.
-            "t": float(self.t) if self.playing else min(float(self.t), _last_time(scenario)),
+            "t": t,
             "speed": float(self.speed),
             **slider_values(scenario),
         }

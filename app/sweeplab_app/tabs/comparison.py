@@ -73,7 +73,7 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
             solutions + bands * bounded,
         ),
         Chart(
-            "Residual of S, which must be ≥ 0",
+            "Residual of S, which must be ≥\N{NO-BREAK SPACE}0",
             "time t",
             "",
             [zero, *lines("residual")],

@@ -75,7 +75,7 @@ def control(key: str, setting: Setting, value: Any) -> Control:
         case Expression() if setting.slider and not isinstance(value, str):
             return {**described, "kind": "slider", "range": setting.slider, "formula": True}
     if isinstance(value, list) and len(value) > LONGEST_SHOWN_LIST:
-        summary = f"{len(value):,} values; save the scenario to edit them"
+        summary = f"{len(value):,} values: Save to edit them"
         return {**described, "kind": "summary", "value": summary}
     return {
         **described,

@@ -9,6 +9,7 @@ from typing import Any, BinaryIO
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
+from matplotlib.ticker import LogLocator
 
 from sweeplab.figures.charts import Chart, HeatMap
 from sweeplab.figures.palette import GRID, INK, MUTED, PAPER
@@ -53,8 +54,9 @@ def _draw_lines(panel: SubFigure, axes: Axes, chart: Chart) -> None:
     for series in chart.series:
         style: dict[str, Any] = {"linestyle": (0, series.dash), "marker": MARKERS[series.marker]}
         axes.plot(*chart.drawable(series), color=series.colour, label=series.label, **style)
-    if chart.log_y and (limits := axes.get_ylim())[1] < 10 * limits[0]:
-        # Within one power of ten, matplotlib would write 19 as 1.9 × 10¹.
+    if chart.log_y and (limits := axes.get_ylim())[1] < 100 * limits[0]:
+        # Over so short a range, matplotlib would write 19 as 1.9 × 10¹.
+        axes.yaxis.set_minor_locator(LogLocator(subs=(2, 3, 5)))
         axes.yaxis.set(major_formatter="{x:g}", minor_formatter="{x:g}")
     if chart.equal_axes:
         axes.set_aspect("equal", adjustable="datalim")

@@ -1,5 +1,6 @@
 // The ways to take hold of the set: a press on it, its two handles, and the arrow keys.
 
+import { setText } from "../dom.js";
 import { clamped } from "./geometry.js";
 
 const KEY_PIXELS = 10;
@@ -89,6 +90,7 @@ export class Handles {
       ? (handle ?? this.#shell.byId("move-handle"))
       : this.#shell.frame;
     focus.focus({ preventScroll: true });
+    setText(this.#shell.byId("pointer"), "");
     whileHeld(handle?.id === "turn-handle" ? this.#turning(event) : this.#moving(event));
   }
 

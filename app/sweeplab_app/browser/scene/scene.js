@@ -39,7 +39,8 @@ export class Scene {
     player.on("paint", painter.paint);
     player.on("run", ({ detail }) => {
       shell.classList.toggle("crowded", player.run.radii !== null);
-      if (detail.fresh || !player.endless) this.#fit();
+      // The view must not shift under a hand that has just taken hold of the set.
+      if (!detail.samples && (detail.fresh || !player.endless)) this.#fit();
     });
   }
 
