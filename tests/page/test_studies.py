@@ -10,7 +10,7 @@ CHART = "Bokeh.index.find_one(Bokeh.documents[2].get_model_by_name('chart'))"
 
 
 def open_tab(visitor, name, finding):
-    visitor.page.get_by_role("tab", name=name).click()
+    visitor.open_tab(name)
     finds(visitor, finding)
 
 

@@ -1,5 +1,6 @@
 """Building blocks for plots. They use Bokeh's models directly, which is the fastest way."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,12 +21,16 @@ from sweeplab.figures.palette import GRID, MUTED
 FONT = "system-ui, sans-serif"
 
 
+@cache
+def _tick_code() -> str:
+    source = Path(__file__).with_name("tick_label.js").read_text(encoding="utf-8")
+    return f"{source.replace('export function', 'function')}return tickLabel(tick, ticks);"
+
+
 def legible_ticks() -> dict[str, Any]:
     """Short labels, of which any that would collide are left out."""
-    source = Path(__file__).with_name("tick_label.js").read_text(encoding="utf-8")
-    code = f"{source.replace('export function', 'function')}return tickLabel(tick, ticks);"
     policy = NoOverlap(min_distance=4)
-    return {"formatter": CustomJSTickFormatter(code=code), "major_label_policy": policy}
+    return {"formatter": CustomJSTickFormatter(code=_tick_code()), "major_label_policy": policy}
 
 
 def blank_plot(name: str, x_label: str | None = None, ticks: int = 5) -> Plot:

@@ -13,14 +13,14 @@ from sweeplab.parts import defaults_of, setting, settings_of
 from sweeplab.settings import Choice, Number, Setting, Text, Whole
 from sweeplab_app.protocol.screen import SHOWN_LAYERS, Box
 
+MOST_KEYS = 64  # an edit may bring back a whole section, with its parameters
+
 
 @dataclass(frozen=True, kw_only=True)
 class Table(Setting):
-    most_keys: int = 64
-
     def check(self, key: str, value: Any) -> dict[str, Any]:
-        if not isinstance(value, dict) or len(value) > self.most_keys:
-            raise refusal(key, value, f"must be a table of at most {self.most_keys} keys")
+        if not isinstance(value, dict) or len(value) > MOST_KEYS:
+            raise refusal(key, value, f"must be a table of at most {MOST_KEYS} keys")
         return value
 
 

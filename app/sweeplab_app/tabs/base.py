@@ -59,11 +59,12 @@ class Tab:
 
     def changed(self, scenario: Scenario, chosen: Values) -> dict[str, Any]:
         """Just those values that it takes to get the same study again."""
-        values = self.values(scenario, chosen)
         changed: dict[str, Any] = {}
-        for key, value in values.items():
-            if value != self.values(scenario, changed).get(key):
+        so_far = self.values(scenario, changed)
+        for key, value in self.values(scenario, chosen).items():
+            if value != so_far.get(key):
                 changed[key] = value
+                so_far = self.values(scenario, changed)  # one choice may bring other options
         return changed
 
 

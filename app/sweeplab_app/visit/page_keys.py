@@ -79,6 +79,7 @@ def _options(tab: str | None, options: dict[str, str], scenario: Scenario) -> di
 
 def _pinned(query: str) -> dict[str, Any] | None:
     """The keys of the pinned run are those of a link, each with ``pin.`` in front."""
+    # From the text, since `split_query` also checks how a number is spelt.
     pairs = query.removeprefix("?").split("&")
     own = [pair.removeprefix(PIN) for pair in pairs if pair.startswith(PIN)]
     if not own:

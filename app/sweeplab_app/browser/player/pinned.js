@@ -29,9 +29,13 @@ export class Pinned extends EventTarget {
     });
   }
 
-  /** The frames up to the player's time. */
-  get history() {
-    return this.frames.list.slice(0, this.frames.indexAt(this.#player.frame?.t ?? 0) + 1);
+  /** Of its frame at the player's time. */
+  get index() {
+    return this.frames.indexAt(this.#player.frame?.t ?? 0);
+  }
+
+  get frame() {
+    return this.frames.list[this.index];
   }
 
   /** Whether the player has gone beyond its last step. */

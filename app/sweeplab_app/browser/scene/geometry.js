@@ -1,6 +1,6 @@
 // Plane geometry on points held as {x: [...], y: [...]}.
 
-export const NOTHING = { x: [], y: [] };
+const NOTHING = { x: [], y: [] };
 export const point = (x, y) => ({ x: [x], y: [y] });
 
 /** An outline in the pose of a frame. */

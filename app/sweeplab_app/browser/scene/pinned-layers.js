@@ -5,8 +5,7 @@ import { wall } from "./crowd.js";
 import { arrowhead, placed, point } from "./geometry.js";
 
 /** `on(name)` says whether a layer is switched on. */
-export function pinnedLayers({ run, history }, on, pixel) {
-  const frame = history.at(-1);
+export function pinnedLayers({ run, frames, index, frame }, on, pixel) {
   if (!frame) return {};
   const outline = on("set") && wall(placed(run.outline, frame), run.radii);
   if (frame.crowd) {
@@ -16,7 +15,7 @@ export function pinnedLayers({ run, history }, on, pixel) {
   const [x, y] = on("classical") && !on("particle") ? ["x_classical", "y_classical"] : ["x", "y"];
   return {
     pinned_outline: outline,
-    pinned: path(history, x, y),
+    pinned: path(frames.list.slice(0, index + 1), x, y),
     pinned_position: point(frame[x], frame[y]),
     pinned_arrow: on("arrow") && { x: [frame.x_avg, frame.x], y: [frame.y_avg, frame.y] },
     pinned_arrowhead:

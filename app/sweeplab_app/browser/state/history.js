@@ -52,7 +52,7 @@ export class History {
     screen.watch(Object.keys(undoable(screen.state)), () => this.#note(player.gesture));
     player.on("run", ({ detail }) => this.#note(detail.gesture));
     shell.byId("undo").onclick = () => this.#go(this.#past, this.#future);
-    shell.byId("redo").onclick = () => this.#go(this.#future, this.#past);
+    shell.byId("redo").onclick = () => this.redo();
     // The browser's own Undo, from its menu, would change a field and not the run.
     shell.frame.addEventListener("beforeinput", (event) => {
       if (!event.inputType.startsWith("history")) return;

@@ -41,7 +41,7 @@ function showReadouts({ shell, screen, player, pinned }) {
   if (!frame) return shell.all("#readouts dd").forEach((cell) => setText(cell, "–"));
   const digits = Math.min(Math.max(3, Math.ceil(-Math.log10(time.h))), 8);
   const pair = (suffix) => `(${fixed(frame[`x${suffix}`])}, ${fixed(frame[`y${suffix}`])})`;
-  const other = pinned.history.at(-1);
+  const other = pinned.frame;
   const readouts = {
     t: fixed(frame.t, digits),
     n: String(frame.n),

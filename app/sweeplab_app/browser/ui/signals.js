@@ -59,19 +59,14 @@ export class Signals {
 
   draw() {
     const { screen, player, pinned } = this.#parts;
-    const { frames, index, time, run } = player;
+    const { frames, time, run } = player;
     const start = frames.list[0]?.t ?? 0;
     this.#plot.x_range.setv({ start, end: start + time.T });
     const ranges = [this.#plot.y_range, this.#plot.extra_y_ranges.second];
     const size = Math.max(...run.bounds.map(Math.abs));
     screen.state.signals.forEach((name, k) => {
-      const own = this.#curve(`${SLOTS[k]}_signal`, frames.list, index + 1, name);
-      const other = this.#curve(
-        `pinned_${SLOTS[k]}_signal`,
-        pinned.frames.list,
-        pinned.history.length,
-        name,
-      );
+      const own = this.#curve(`${SLOTS[k]}_signal`, player, name);
+      const other = this.#curve(`pinned_${SLOTS[k]}_signal`, pinned, name);
       const [low, high] = extent([0, ...own, ...other]);
       const flat = high - low <= (name in POWERS ? (ROUNDING * size) ** POWERS[name] : 0);
       ranges[k].setv(flat ? { start: 0, end: 1 } : { start: 1.05 * low, end: 1.05 * high });
@@ -80,11 +75,11 @@ export class Signals {
     });
   }
 
-  /** Draw the first `count` frames. Returns the extent of all of them, which steadies the axis. */
-  #curve(source, frames, count, name) {
-    const [t, values] = [column(frames, "t"), column(frames, name)];
-    const curve = { x: t.subarray(0, count), y: values.subarray(0, count) };
-    this.#sources.show(source, frames.length > 0 && curve);
+  /** Draw a run up to its present frame. Returns the extent of all frames, to steady the axis. */
+  #curve(source, { frames: { list }, index }, name) {
+    const [t, values] = [column(list, "t"), column(list, name)];
+    const curve = { x: t.subarray(0, index + 1), y: values.subarray(0, index + 1) };
+    this.#sources.show(source, list.length > 0 && curve);
     return extent(values);
   }
 
