@@ -58,6 +58,11 @@ def test_a_bad_key_of_the_page_is_refused_by_name(query, message):
         read_link(query, DISK)
 
 
+def test_a_link_keeps_an_option_that_only_another_choice_brings():
+    query = "tab=sweep&option.first=shape.R&option.points=24&option.to%20shape.R=1.5"
+    assert read_link(query, DISK)[1]["options"] == {"first": "shape.R", "to shape.R": 1.5}
+
+
 def test_a_lessons_sliders_are_checked():
     with pytest.raises(sl.InputError, match=r'step\[1\].sliders = "radius"'):
         checked_lesson({"title": "A", "step": [{"text": "B", "sliders": ["radius"]}]})

@@ -183,6 +183,10 @@ def test_python_functions_play_and_what_cannot_apply_says_so(show):
     cells = sl.Cells(2, radii=[0.2, 0.4], start=[[0, 0], [1, 0]], forces=[[1, 0], [-1, 0]])
     simulator.scenario = sl.Scenario(shape=None, cells=cells, T=1, h=0.05)
     visitor.draws("cells", simulator.run.position[0])
+    visitor.press("Undo")  # the functions come back, though the browser never had them
+    visitor.awaits(lambda: simulator.scenario == scenario.replace(kernel=sl.Exponential(2)))
+    visitor.press("Redo")
+    visitor.awaits(lambda: simulator.scenario.cells == cells)
     visitor.pause_at(1)
     visitor.draws("cells", simulator.run.position[-1])
     assert visitor.drawn("cells", ["radius"]).ravel().tolist() == [0.2, 0.4]

@@ -147,6 +147,12 @@ def test_a_lesson_starts_at_its_own_time_after_a_pause_beyond_its_end(visit):
     assert visitor.step == 0
 
 
+def test_nothing_on_the_page_gives_the_arrows_answer_away(visit):
+    visitor = visit("?lesson=arrow")
+    expect(visitor.page.locator(".question")).to_be_visible()
+    assert "shrink" not in visitor.text("#app")
+
+
 def test_the_bead_is_seen_to_rest(visit):
     visitor = visit("?lesson=classical&step=3")
     for n in range(7, 14):
