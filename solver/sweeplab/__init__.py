@@ -5,12 +5,16 @@ equations with an application to convex sweeping processes with infinite delays"
 """
 
 from sweeplab import studies
-from sweeplab.cells.population import Cells
 from sweeplab.errors import InputError, Notice, RunError
-from sweeplab.files.scenarios import load, save
-from sweeplab.kernels import Algebraic, Exponential, FormulaKernel
-from sweeplab.motions import FormulaMotion, Lissajous, Samples
+from sweeplab.figures.plotting import plot
+from sweeplab.files.scenarios import load
+from sweeplab.kernels import Algebraic, Exponential, FormulaKernel, Kernel
+from sweeplab.motions import FormulaMotion, Lissajous, Motion, Samples
+from sweeplab.parts import setting
+from sweeplab.population import Cells
+from sweeplab.saving import save
 from sweeplab.scenario import Scenario
+from sweeplab.settings import Number, Whole
 from sweeplab.shapes import (
     Ball,
     Box,
@@ -20,6 +24,7 @@ from sweeplab.shapes import (
     FormulaShape,
     Polygon,
     Rectangle,
+    Shape,
     Stadium,
 )
 from sweeplab.stepper import Stepper, simulate
@@ -39,19 +44,26 @@ __all__ = [
     "FormulaMotion",
     "FormulaShape",
     "InputError",
+    "Kernel",
     "Lissajous",
+    "Motion",
     "Notice",
+    "Number",
     "Polygon",
     "Rectangle",
     "RunError",
     "Samples",
     "Scenario",
+    "Shape",
     "Stadium",
     "Stepper",
     "Trajectory",
+    "Whole",
     "__version__",
     "load",
+    "plot",
     "save",
+    "setting",
     "simulate",
     "studies",
 ]

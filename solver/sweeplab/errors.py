@@ -1,14 +1,9 @@
 """What Sweeplab raises and warns with, and the pieces that its messages share."""
 
-from __future__ import annotations
-
 import difflib
 import warnings
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from sweeplab.trajectory import Trajectory
+from typing import Any
 
 
 class InputError(ValueError):
@@ -20,9 +15,9 @@ class InputError(ValueError):
 
 
 class RunError(RuntimeError):
-    """A run that had to stop early. `partial` holds the steps computed until then."""
+    """A run that had to stop early. `partial` is the `Trajectory` until then."""
 
-    def __init__(self, message: str, partial: Trajectory | None = None) -> None:
+    def __init__(self, message: str, partial: Any = None) -> None:
         super().__init__(message)
         self.partial = partial
 

@@ -1,16 +1,17 @@
 """The time loop: recall the average, project it, and remember the result."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sweeplab.motions import Poses
-from sweeplab.numeric import Array, compiled, compiled_sum, inlined
+from sweeplab.numeric import Array, compiled, compiled_allocating, compiled_sum, inlined
 from sweeplab.shapes.base import FAILED, INSIDE, Projection, Shape, call_with
 
 STRETCH = 8192  # steps whose poses are held at once: few enough to stay in the cache
+FARTHEST = 1e150  # beyond this, squares overflow
 NO_FORCE = np.empty((0, 0))
 NO_MODES = np.empty(0)
 
@@ -36,29 +37,75 @@ class Recall(NamedTuple):
     own: float = 0.0
 
 
-@compiled_sum
-def _recall(state: Array, weights: Array, axes: int, modes: int, column: int, mean: Array) -> None:
-    for axis in range(axes):
-        total = 0.0 if modes else state[axis, column]
-        for k in range(modes):
-            total += weights[k] * state[axis, k]
-        mean[axis] = total
+class Stretch(NamedTuple):
+    """Consecutive steps, with one row each.
+
+    The set's `poses` and the `force`, which has no rows if there is none, are given. A mover fills
+    in `position`, `average` and `status`, which is what the projection reported.
+    """
+
+    poses: Poses
+    force: Array
+    recall: Recall
+    position: Array
+    average: Array
+    status: NDArray[np.int8]
+
+
+class Workspace(NamedTuple):
+    """A shape's numbers, whether turning changes it, and room for three points.
+
+    `axes_and_modes` is None for the commonest case, one mode in the plane. None has a type of its
+    own, so that case is compiled apart, with its loops unrolled.
+    """
+
+    geometry: Array
+    turns: bool
+    mean: Array
+    target: Array
+    point: Array
+    axes_and_modes: tuple[int, int] | None
+
+
+def workspace_for(shape: Shape, recall: Recall) -> Workspace:
+    axes, modes = len(recall.state), len(recall.uptake)
+    mean, target, point = np.empty((3, axes))
+    sizes = None if (axes, modes) == (2, 1) else (axes, modes)
+    return Workspace(shape.geometry(), not shape.round, mean, target, point, sizes)
 
 
 @inlined
-def _relax(state: Array, uptake: Array, axes: int, modes: int, point: Array) -> None:
-    for axis in range(axes):
-        value = point[axis]
-        for k in range(modes):
-            state[axis, k] += uptake[k] * (value - state[axis, k])
+def _counts(axes_and_modes: tuple[int, int] | None) -> tuple[int, int]:
+    if axes_and_modes is None:
+        return 2, 1
+    return axes_and_modes
+
+
+@compiled_sum
+def _mean_along(axis: int, recall: Recall, modes: int, n: int) -> float:
+    if modes == 0:
+        return recall.state[axis, recall.start + n]
+    if modes == 1:
+        return recall.state[axis, 0]  # its weight is 1
+    total = 0.0
+    for k in range(modes):
+        total += recall.weights[k] * recall.state[axis, k]
+    return total
 
 
 @compiled
-def pass_on(state: Array, weights: Array, column: int, point: Array) -> None:
-    for axis in range(len(point)):
-        value, later = point[axis], state[axis, column:]
-        for ahead in range(len(later)):
-            later[ahead] += weights[ahead] * value
+def pass_on(state: Array, weights: Array, axis: int, column: int, value: float) -> None:
+    later = state[axis, column:]
+    for ahead in range(len(later)):
+        later[ahead] += weights[ahead] * value
+
+
+@inlined
+def _remember_along(axis: int, recall: Recall, modes: int, n: int, value: float) -> None:
+    if modes == 0:
+        pass_on(recall.state, recall.weights, axis, recall.start + n, value)
+    for k in range(modes):
+        recall.state[axis, k] += recall.uptake[k] * (value - recall.state[axis, k])
 
 
 @inlined
@@ -68,90 +115,54 @@ def _turn(point: Array, cos: float, sin: float) -> None:
 
 
 @compiled
-def take_steps(
-    projection: Projection,
-    geometry: Array,
-    turns: bool,
-    centre: Array,
-    angle: Array,
-    scale: Array,
-    force: Array,
-    state: Array,
-    weights: Array,
-    uptake: Array,
-    start: int,
-    free: float,
-    own: float,
-    position: Array,
-    average: Array,
-    status: NDArray[np.int8],
-    scratch: Array,
-    general: bool | None,
-) -> int:
-    # None has a type of its own, so the commonest case is compiled with its loops unrolled.
-    axes, modes = (2, 1) if general is None else (position.shape[1], len(uptake))
-    mean, target, point = scratch[0], scratch[1], scratch[2]
-    for n in range(len(position)):
-        _recall(state, weights, axes, modes, start + n, mean)
-        cos, sin = (math.cos(angle[n]), math.sin(angle[n])) if turns and angle[n] else (1.0, 0.0)
+def take_steps(projection: Projection, workspace: Workspace, stretch: Stretch) -> int:
+    """Move one particle through a stretch. Returns how many of its steps succeeded."""
+    axes, modes = _counts(workspace.axes_and_modes)
+    mean, target, point = workspace.mean, workspace.target, workspace.point
+    centre, angle, scale = stretch.poses
+    recall, force = stretch.recall, stretch.force
+    for n in range(len(stretch.position)):
+        cos, sin = 1.0, 0.0
+        if workspace.turns and angle[n] != 0:
+            cos, sin = math.cos(angle[n]), math.sin(angle[n])
         shrink = 1 / scale[n]
         for axis in range(axes):
-            target[axis] = mean[axis] + force[n, axis] / free if len(force) else mean[axis]
-            point[axis] = (target[axis] - centre[n, axis]) * shrink
+            average = _mean_along(axis, recall, modes, n)
+            wanted = average + force[n, axis] / recall.free if len(force) else average
+            mean[axis], target[axis] = average, wanted
+            point[axis] = (wanted - centre[n, axis]) * shrink  # in the set's own frame
         _turn(point, cos, -sin)
-        outcome = projection(geometry, point)
+        outcome = projection(workspace.geometry, point)
         _turn(point, cos, sin)
+
         for axis in range(axes):
             # A point inside is kept as it is, so that its lag is exactly zero.
             value = target[axis] if outcome == INSIDE else centre[n, axis] + scale[n] * point[axis]
-            if outcome == FAILED or not abs(value) + abs(target[axis]) < 1e150:
+            if outcome == FAILED or not abs(value) + abs(target[axis]) < FARTHEST:
                 return n
-            position[n, axis] = point[axis] = value
-            average[n, axis] = mean[axis] + own * (value - mean[axis])
-        status[n] = outcome
-        if modes:
-            _relax(state, uptake, axes, modes, point)
-        else:
-            pass_on(state, weights, start + n, point)
-    return len(position)
+            stretch.position[n, axis] = point[axis] = value
+            stretch.average[n, axis] = mean[axis] + recall.own * (value - mean[axis])
+        stretch.status[n] = outcome
+        for axis in range(axes):
+            _remember_along(axis, recall, modes, n, point[axis])
+    return len(stretch.position)
 
 
+def move_particle(shape: Shape, stretch: Stretch) -> int:
+    """`take_steps` in a shape, whose projection need not be compiled."""
+    return call_with(take_steps, shape.projection, workspace_for(shape, stretch.recall), stretch)
+
+
+@compiled_allocating
 def recalled(recall: Recall, n: int) -> Array:
     """The average for the n-th step of a stretch, for a loop that runs in Python."""
     mean = np.empty(len(recall.state))
-    _recall(recall.state, recall.weights, len(mean), len(recall.uptake), recall.start + n, mean)
+    for axis in range(len(mean)):
+        mean[axis] = _mean_along(axis, recall, len(recall.uptake), n)
     return mean
 
 
+@compiled
 def remember(recall: Recall, n: int, point: Array) -> None:
-    if len(recall.uptake):
-        _relax(recall.state, recall.uptake, len(point), len(recall.uptake), point)
-    else:
-        pass_on(recall.state, recall.weights, recall.start + n, point)
-
-
-class Obstacle(NamedTuple):
-    """What the loop projects onto."""
-
-    projection: Projection
-    geometry: Array
-    turns: bool
-
-
-def obstacle_of(shape: Shape) -> Obstacle:
-    return Obstacle(shape.projection, shape.geometry(), not shape.round)
-
-
-def arguments_for(
-    obstacle: Obstacle, poses: Poses, force: Array, recall: Recall, *outputs: Any
-) -> tuple[Any, ...]:
-    """All that `take_steps` needs after the projection."""
-    scratch = np.empty((3, len(recall.state)))
-    general = None if recall.state.shape == (2, 1) else True
-    return (*obstacle[1:], *poses, force, *recall, *outputs, scratch, general)
-
-
-def sweep(obstacle: Obstacle, poses: Poses, force: Array, recall: Recall, *outputs: Any) -> int:
-    """Fill in a row of position, average and status for each pose. Returns how many succeeded."""
-    arguments = arguments_for(obstacle, poses, force, recall, *outputs)
-    return call_with(take_steps, obstacle.projection, *arguments)
+    for axis in range(len(point)):
+        _remember_along(axis, recall, len(recall.uptake), n, point[axis])

@@ -1,19 +1,21 @@
 """Where the set is at time t: C(t) = centre(t) + scale(t) · Rot(angle(t)) · shape."""
 
 import math
+import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from sweeplab.errors import refusal
+from sweeplab.errors import InputError, quoted, refusal
 from sweeplab.formula import Source
 from sweeplab.numeric import Array, compiled_allocating
 from sweeplab.parts import FormulaPart, Part, setting
 from sweeplab.paths import NotFinite, Path, dimension_of, finite
-from sweeplab.settings import Expression, Number, Numbers, PerAxis, is_list
+from sweeplab.settings import Expression, Number, Numbers, PerAxis, as_list, is_list
 from sweeplab.user_functions import check_arguments
 
 
@@ -51,23 +53,64 @@ def turned(points: Array, angle: Array) -> Array:
 
 @dataclass(frozen=True)
 class Motion(Part):
+    """A subclass needs only `centre_at`. Each of its methods takes an array of times.
+
+    It is planar unless it overrides `dimension`. Only a planar set may turn.
+    """
+
     section = "motion"
 
     @property
     def dimension(self) -> int:
         return 2
 
+    def centre_at(self, t: Array) -> Sequence[ArrayLike]:
+        """One array, or one number, for each axis."""
+        raise InputError(f"the motion {type(self).__name__} must define centre_at(t)", "motion")
+
+    def angle_at(self, t: Array) -> ArrayLike:
+        """In radians, anticlockwise."""
+        return 0.0
+
+    def scale_at(self, t: Array) -> ArrayLike:
+        """It must stay above 0."""
+        return 1.0
+
     def poses(self, t: Array) -> Poses:
-        raise NotImplementedError
+        """Raises `NotFinite` for the first fault that it finds."""
+        coordinates = as_list(self.centre_at(t))
+        if coordinates is None or len(coordinates) != self.dimension:
+            rule = f"centre_at must return {self.dimension} arrays or numbers, one for each axis"
+            raise refusal(self.section, self, rule)
+        centre = np.column_stack([self._at_each(t, values) for values in coordinates])
+        angle, scale = self._at_each(t, self.angle_at(t)), self._at_each(t, self.scale_at(t))
+        if self.dimension != 2 and angle.any():
+            raise refusal(self.section, self, "angle_at must be 0 outside the plane")
+        return Poses(centre, angle, _positive(scale, t, f"motion = {quoted(self)}: its scale"))
+
+    def _at_each(self, t: Array, values: ArrayLike) -> Array:
+        if np.shape(values) not in ((), t.shape):
+            rule = f"must give one number for each of {len(t)} times, not shape {np.shape(values)}"
+            raise refusal(self.section, self, rule)
+        return finite(np.full(t.shape, values, float), t, f"motion = {quoted(self)}")
+
+
+def _positive(scale: Array, t: Array, source: object) -> Array:
+    if (scale <= 0).any():
+        row = int((scale <= 0).argmax())
+        fault = f"must stay above 0, but is {scale[row]:.3g} at t = {t[row]:.10g}"
+        raise NotFinite(f"{source} {fault}", t[row])
+    return scale
 
 
 @compiled_allocating
-def _lissajous(t: Array, waves: Array, spin: float) -> tuple[Array, Array, Array]:
-    centre = np.empty((len(t), waves.shape[1]))
-    for n in range(len(t)):
-        for axis in range(waves.shape[1]):
-            centre[n, axis] = waves[0, axis] * math.sin(waves[1, axis] * t[n] + waves[2, axis])
-    return centre, spin * t, np.ones(len(t))
+def _waves(t: Array, amplitude: Array, frequency: Array, phase: Array) -> Array:
+    centre = np.empty((len(t), len(amplitude)))
+    for axis in range(len(amplitude)):
+        size, rate, start = amplitude[axis], frequency[axis], phase[axis]
+        for n in range(len(t)):
+            centre[n, axis] = size * math.sin(rate * t[n] + start)
+    return centre
 
 
 @dataclass(frozen=True)
@@ -94,10 +137,11 @@ class Lissajous(Motion):
         if self.phase == (0, 0) and len(self.amplitude) == len(self.frequency):
             object.__setattr__(self, "phase", (0.0,) * len(self.amplitude))
         lists = {name: getattr(self, name) for name in ("amplitude", "frequency", "phase")}
-        axes = sorted(map(len, lists.values()))[1]
-        for name in (name for name in lists if len(lists[name]) != axes):
-            rule = "amplitude, frequency and phase must each have one number for each axis"
-            raise refusal(self.key(name), lists[name], rule)
+        axes = statistics.median(map(len, lists.values()))  # so that the odd one out is blamed
+        for name, values in lists.items():
+            if len(values) != axes:
+                rule = "amplitude, frequency and phase must each have one number for each axis"
+                raise refusal(self.key(name), values, rule)
         if self.spin and axes != 2:
             raise refusal(self.key("spin"), self.spin, "must be 0 outside the plane")
 
@@ -106,9 +150,8 @@ class Lissajous(Motion):
         return len(self.amplitude)
 
     def poses(self, t: Array) -> Poses:
-        return Poses(
-            *_lissajous(t, np.array([self.amplitude, self.frequency, self.phase]), self.spin)
-        )
+        amplitude, frequency, phase = np.array([self.amplitude, self.frequency, self.phase])
+        return Poses(_waves(t, amplitude, frequency, phase), self.spin * t, np.ones(len(t)))
 
 
 @dataclass(frozen=True)
@@ -124,11 +167,7 @@ class FormulaMotion(FormulaPart, Motion):
 
     def poses(self, t: Array) -> Poses:
         x, y, angle, scale = (finite(formula(t), t, formula) for formula in self.formulas.values())
-        if (scale <= 0).any():
-            row = int((scale <= 0).argmax())
-            fault = f"must stay above 0, but is {scale[row]:.3g} at t = {t[row]:.10g}"
-            raise NotFinite(f"{self.formulas['scale']} {fault}", t[row])
-        return Poses(np.column_stack([x, y]), angle, scale)
+        return Poses(np.column_stack([x, y]), angle, _positive(scale, t, self.formulas["scale"]))
 
 
 @dataclass(frozen=True)
@@ -154,7 +193,8 @@ class Samples(Motion):
             if is_list(values := getattr(self, name)) and len(values) != len(self.t):
                 rule = f"must have {len(self.t)} numbers, one for each time, not {len(values)}"
                 raise refusal(self.key(name), values, rule)
-        for k in (np.flatnonzero(np.diff(self.t) <= 0) + 1).tolist():
+        if (too_early := np.diff(self.t) <= 0).any():
+            k = int(too_early.argmax()) + 1
             rule = f"must be later than the time before it, {self.t[k - 1]:.12g}"
             raise refusal(self.key(f"t[{k}]"), self.t[k], rule)
 

@@ -12,6 +12,7 @@ from sweeplab.sample_notices import about_samples
 from sweeplab.scenario import Scenario
 
 INFLATING_WEIGHT = 0.1
+MOST_LISTED = 8
 ASSUMED_CONSTANTS = {
     "tau": "tau is 2π. For a time scale, declare tau under [parameters]. For 2π, write 2 pi.",
     "E": "E is Euler's number. For another value, declare E under [parameters]; or write e.",
@@ -92,11 +93,11 @@ def _about_force(scenario: Scenario) -> list[str]:
     return notices
 
 
-def about_unconverged(steps: list[int]) -> list[str]:
-    if not steps:
+def about_unconverged(first_steps: Sequence[int], count: int) -> list[str]:
+    if not count:
         return []
-    listed = ", ".join(map(str, steps[:8])) + (", …" if len(steps) > 8 else "")
+    listed = ", ".join(map(str, first_steps[:MOST_LISTED])) + (", …" if count > MOST_LISTED else "")
     return [
-        f"Newton's projection did not converge at {len(steps):,} step(s): n = {listed}. "
+        f"Newton's projection did not converge at {count:,} step(s): n = {listed}. "
         'The method "bracket" is exact.'
     ]

@@ -3,7 +3,7 @@
 import hashlib
 import logging
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
@@ -82,3 +82,8 @@ def dots(first: Array, second: Array) -> Array:
     for axis in range(1, first.shape[-1]):
         total += first[..., axis] * second[..., axis]
     return total
+
+
+def joined(pieces: Sequence[Mapping[str, Array]]) -> dict[str, Array]:
+    """Tables with the same columns, one after another."""
+    return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}

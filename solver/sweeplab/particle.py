@@ -1,11 +1,10 @@
 """What the stepper moves, when that is a single particle. `cells.crowd` is the other case."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sweeplab.errors import quoted
-from sweeplab.loop import Recall, obstacle_of, sweep
+from sweeplab.loop import Stretch, move_particle
 from sweeplab.memory import Past
-from sweeplab.motions import Poses
 from sweeplab.numeric import Array
 from sweeplab.scenario import Scenario
 
@@ -17,11 +16,9 @@ class Particle:
     def __init__(self, scenario: Scenario) -> None:
         self.past: Past = scenario.past_path
 
-    def sweep(
-        self, scenario: Scenario, poses: Poses, force: Array, recall: Recall, *outputs: Any
-    ) -> int:
-        """Fill in position, average and status for each pose. Returns how many steps succeeded."""
-        return sweep(obstacle_of(scenario.shape), poses, force, recall, *outputs)
+    def move(self, scenario: Scenario, stretch: Stretch) -> int:
+        """Returns how many of the steps succeeded."""
+        return move_particle(scenario.shape, stretch)
 
     def explain(self, scenario: Scenario, t: float) -> str:
         """Why the step at time t failed."""

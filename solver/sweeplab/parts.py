@@ -5,9 +5,11 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
+from sweeplab.errors import refusal
 from sweeplab.formula import Formula
 from sweeplab.settings import Expression, Setting
 
+LONGEST_SHOWN_LIST = 8
 _SETTINGS: dict[type, dict[str, Setting]] = {}
 
 
@@ -19,8 +21,10 @@ def setting(kind: Setting, default: Any = dataclasses.MISSING) -> Any:
 def settings_of(cls: type) -> dict[str, Setting]:
     if cls not in _SETTINGS:
         fields = dataclasses.fields(cls)
+        kinds = {field.name: field.metadata["setting"] for field in fields if field.metadata}
         _SETTINGS[cls] = {
-            field.name: field.metadata["setting"] for field in fields if field.metadata
+            name: dataclasses.replace(kind, label=kind.label or name)
+            for name, kind in kinds.items()
         }
     return _SETTINGS[cls]
 
@@ -35,12 +39,25 @@ def defaults_of(cls: type) -> dict[str, Any]:
     }
 
 
+def brief(value: Any) -> str:
+    """`repr`, with a function by its name and only the ends of a long list."""
+    if isinstance(value, tuple) and len(value) > LONGEST_SHOWN_LIST:
+        return f"({value[0]!r}, {value[1]!r}, … {len(value) - 3:,} more …, {value[-1]!r})"
+    if isinstance(value, tuple) and len(value) > 1:
+        return f"({', '.join(map(brief, value))})"
+    return getattr(value, "__name__", None) or repr(value)
+
+
+def _is_ours(cls: type) -> bool:
+    return cls.__module__.startswith("sweeplab.")
+
+
 @dataclasses.dataclass(frozen=True)
 class Part:
     """One section of a scenario, checked on construction.
 
-    A subclass that sets `kind` becomes a ``type`` of its section, in files and on the page.
-    The page shows its `equation` there, if it has one.
+    A subclass is a frozen dataclass, whose fields are made with `setting`. One that sets `kind`
+    becomes a ``type`` of its section, in files and on the page, which shows its `equation` too.
     """
 
     section: ClassVar[str]
@@ -49,8 +66,19 @@ class Part:
     kinds: ClassVar[dict[str, dict[str, type["Part"]]]] = {}
 
     def __init_subclass__(cls) -> None:
-        if cls.__dict__.get("kind"):
-            Part.kinds.setdefault(cls.section, {})[cls.kind] = cls
+        if "__repr__" not in vars(cls):
+            cls.__repr__ = cls.__repr__  # type: ignore[method-assign]  # or `dataclass` writes one
+        if vars(cls).get("kind"):
+            kinds = Part.kinds.setdefault(cls.section, {})
+            if cls.kind in kinds and _is_ours(kinds[cls.kind]) and not _is_ours(cls):
+                raise refusal("kind", cls.kind, f"a built-in {cls.section} has this name")
+            kinds[cls.kind] = cls
+
+    def __repr__(self) -> str:
+        """As it is written in Python, with long lists cut short."""
+        values = {f.name: getattr(self, f.name) for f in dataclasses.fields(self) if f.repr}
+        given = (f"{name}={brief(value)}" for name, value in values.items() if value is not None)
+        return f"{type(self).__name__}({', '.join(given)})"
 
     def __post_init__(self) -> None:
         for name, kind in settings_of(type(self)).items():
@@ -58,6 +86,11 @@ class Part:
 
     def key(self, name: str) -> str:
         return f"{self.section}.{name}"
+
+    @property
+    def is_built_in(self) -> bool:
+        """Whether this is one of the package's own types that a file can hold."""
+        return bool(self.kind) and _is_ours(type(self))
 
     @property
     def dimension(self) -> int | None:

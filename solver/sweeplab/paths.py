@@ -74,8 +74,8 @@ class Path:
     def check(self) -> None:
         """Raise `InputError` for an unknown name, or for a constant that has no finite value."""
         if self.has_text:
-            for formula in (formula for formula in self.formulas if formula.constant):
-                if not np.isfinite(formula(0.0)):
+            for formula in self.formulas:
+                if formula.constant and not np.isfinite(formula(0.0)):
                     raise refusal(formula.key, formula.source, "must have a finite value")
 
     @cached_property

@@ -8,19 +8,29 @@ from typing import Any
 
 import numpy as np
 
-from sweeplab.cells.population import Cells
 from sweeplab.errors import InputError, refusal
 from sweeplab.formula import is_parameter_name
 from sweeplab.kernels import Exponential, FormulaKernel, Kernel
 from sweeplab.motions import Lissajous, Motion, Translation
 from sweeplab.numeric import Array
-from sweeplab.parts import Part, setting, settings_of
+from sweeplab.parts import Part, brief, setting, settings_of
 from sweeplab.paths import Path, PathLike, checked_path, dimension_of
+from sweeplab.population import Cells
 from sweeplab.settings import Choice, Flag, Number, Text
 from sweeplab.shapes import Disk, Everywhere, ProjectedShape, Shape
 
 MOST_STEPS = 100_000_000
 SCHEMES = ("rectangular", "trapezoidal")
+SHORT_KEYS = {
+    "epsilon": "kernel.epsilon",
+    "alpha": "kernel.alpha",
+    "tau": "kernel.tau",
+    "h": "time.h",
+    "T": "time.T",
+    "R": "shape.R",
+    "r": "shape.r",
+    "spin": "motion.spin",
+}
 PART_TYPES: dict[str, tuple[type[Part], Callable[[Any], Part]]] = {
     "shape": (Shape, ProjectedShape),
     "motion": (Motion, Translation),
@@ -35,9 +45,10 @@ class Parameters(Mapping[str, float]):
         if not hasattr(values, "keys"):
             raise refusal("parameters", values, "must be a table of names and numbers")
         values = dict(values)
-        for name in (name for name in values if not is_parameter_name(name)):
-            rule = "a name must be letters, digits and _, and not a function, a constant, x, y or t"
-            raise refusal(f"parameters.{str(name)[:40]}", values[name], rule)
+        rule = "a name must be letters, digits and _, and not a function, a constant, x, y or t"
+        for name, value in values.items():
+            if not is_parameter_name(name):
+                raise refusal(f"parameters.{str(name)[:40]}", value, rule)
         self._values = {k: Number().check(f"parameters.{k}", v) for k, v in values.items()}
 
     def __getitem__(self, name: str) -> float:
@@ -114,6 +125,10 @@ class Scenario:
         for path in (self.past_path, self.force_path):
             path.check()
 
+    def __repr__(self) -> str:
+        lines = (f"    {name}={brief(value)},\n" for name, value in telling_fields(self).items())
+        return f"Scenario(\n{''.join(lines)})"
+
     def _check_dimensions(self) -> None:
         if not isinstance(self.cells, Cells | None):
             raise refusal("cells", self.cells, "must be Cells(count, radius) or None")
@@ -162,6 +177,14 @@ class Scenario:
             zero = (0.0,) * self.dimension
             changes = {name: () for name, path in paths.items() if path == zero} | changes
         return dataclasses.replace(self, **changes)
+
+
+def telling_fields(scenario: Scenario) -> dict[str, Any]:
+    """The three parts, T and h, and each other field that is not at its default."""
+    zero = (0.0,) * scenario.dimension
+    usual = {**vars(Scenario()), "past": zero, "force": zero}
+    values = {field.name: getattr(scenario, field.name) for field in dataclasses.fields(scenario)}
+    return {k: v for k, v in values.items() if k in (*PART_TYPES, "T", "h") or v != usual[k]}
 
 
 def checked_scenario(value: object) -> Scenario:

@@ -96,7 +96,7 @@ class Number(Setting):
             raise refusal(key, value, "this has a decimal comma: write a point")
         if not (math.isfinite(number) and number > self.above):
             bound = f" above {self.above:g}" if math.isfinite(self.above) else ""
-            formula = ", or a constant formula such as pi/2" * is_words(value)
+            formula = ", or a constant formula such as pi/2" if is_words(value) else ""
             raise refusal(key, value, f"must be a finite number{bound}{formula}")
         least = SMALLEST if self.above == 0 else max(self.above, -LARGEST)
         if not least <= number <= self.at_most:

@@ -1,22 +1,36 @@
 """Quantities that follow a run without changing it. Each meter carries its state across chunks."""
 
 from collections.abc import Collection
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from sweeplab.errors import refusal
-from sweeplab.loop import NO_FORCE, STRETCH, Recall, obstacle_of, sweep
+from sweeplab.loop import NO_FORCE, STRETCH, Recall, Stretch, move_particle
 from sweeplab.memory import Memory, memory_of
-from sweeplab.numeric import Array, dots, lengths
+from sweeplab.numeric import Array, dots, joined, lengths
 from sweeplab.particle import mover_of
 from sweeplab.scenario import Scenario
 from sweeplab.stopping import stop_if_asked
-from sweeplab.trajectory import Trajectory, joined
+
+SIGNALS = ("classical", "energy", "dissipation", "multiplier", "speed", "product")
+
+
+def every_signal(scenario: Scenario) -> tuple[str, ...]:
+    return tuple(name for name in SIGNALS if name != "classical" or not scenario.cells)
+
+
+class Chunk(NamedTuple):
+    """The steps that a meter reads, with all the cells' coordinates side by side in one row."""
+
+    scenario: Scenario
+    t: Array
+    position: Array
+    average: Array
 
 
 class Meter(Protocol):
-    def read(self, chunk: Trajectory) -> dict[str, Array]: ...
+    def read(self, chunk: Chunk) -> dict[str, Array]: ...
 
 
 class Classical:
@@ -25,22 +39,21 @@ class Classical:
     def __init__(self, scenario: Scenario) -> None:
         self._last = scenario.past_path(np.zeros(1)).T.copy()
 
-    def read(self, chunk: Trajectory) -> dict[str, Array]:
+    def read(self, chunk: Chunk) -> dict[str, Array]:
         scenario = chunk.scenario
         force: Array = NO_FORCE
         if scenario.forced:
             force = scenario.force_path(chunk.t) * (scenario.h / scenario.kernel.moments[1])
         position = np.full_like(chunk.position, np.nan)
-        scratch = np.empty_like(position), np.empty(len(chunk), np.int8)
-        recall = Recall(self._last, np.ones(1), np.ones(1))
-        sweep(
-            obstacle_of(scenario.shape),
-            scenario.motion.poses(chunk.t),
-            force,
-            recall,
-            position,
-            *scratch,
+        stretch = Stretch(
+            poses=scenario.motion.poses(chunk.t),
+            force=force,
+            recall=Recall(self._last, weights=np.ones(1), uptake=np.ones(1)),
+            position=position,
+            average=np.empty_like(position),
+            status=np.empty(len(position), np.int8),
         )
+        move_particle(scenario.shape, stretch)
         return {"classical": position}
 
 
@@ -51,8 +64,8 @@ class Energy:
         self._infinite = memory.horizon.infinite
         self._spread = None if len(self._infinite) == len(self.NAMES) else memory.spread()
 
-    def read(self, chunk: Trajectory) -> dict[str, Array]:
-        infinite = {name: np.full(len(chunk), np.inf) for name in self._infinite}
+    def read(self, chunk: Chunk) -> dict[str, Array]:
+        infinite = {name: np.full(len(chunk.t), np.inf) for name in self._infinite}
         if self._spread is None:
             return infinite
         return dict(zip(self.NAMES, self._spread.measure(chunk.position), strict=True)) | infinite
@@ -61,7 +74,7 @@ class Energy:
 class Multiplier:
     """|Σ w_j (Xⁿ − Xⁿ⁻ʲ) − f|. The trapezoidal average already holds the share of Xⁿ."""
 
-    def read(self, chunk: Trajectory) -> dict[str, Array]:
+    def read(self, chunk: Chunk) -> dict[str, Array]:
         scenario = chunk.scenario
         free = scenario.kernel.tail(scenario.h) if scenario.scheme == "rectangular" else 1.0
         pull = free * (chunk.position - chunk.average)
@@ -72,7 +85,7 @@ class Increments:
     def __init__(self) -> None:
         self._last: Array | None = None
 
-    def read(self, chunk: Trajectory) -> dict[str, Array]:
+    def read(self, chunk: Chunk) -> dict[str, Array]:
         both = np.stack([chunk.position, chunk.average - chunk.position])
         both = np.concatenate([both[:, :1] if self._last is None else self._last, both], axis=1)
         self._last = both[:, -1:].copy() if both.size else None
@@ -95,23 +108,21 @@ def meters_for(names: Collection[str], scenario: Scenario, memory: Memory) -> li
     return meters
 
 
-def measured_afterwards(run: Trajectory, name: str) -> dict[str, Array]:
+def measured_afterwards(run: Chunk, name: str) -> dict[str, Array]:
     """A signal of a run that starts at step 0."""
-    (meter,) = meters_for(
-        [name], run.scenario, memory_of(run.scenario, mover_of(run.scenario).past)
-    )
+    memory = memory_of(run.scenario, mover_of(run.scenario).past)
+    (meter,) = meters_for([name], run.scenario, memory)
     return readings(meter, run)
 
 
-def readings(meter: Meter, chunk: Trajectory) -> dict[str, Array]:
+def readings(meter: Meter, chunk: Chunk) -> dict[str, Array]:
     """What a meter reads from a chunk, a stretch at a time so that it can be interrupted."""
-    chunk = chunk.side_by_side()
-    if len(chunk) <= STRETCH:
+    if len(chunk.t) <= STRETCH:
         return meter.read(chunk)
     pieces = []
-    for start in range(0, len(chunk), STRETCH):
+    for start in range(0, len(chunk.t), STRETCH):
         stop_if_asked()
         rows = slice(start, start + STRETCH)
-        arrays = chunk.t[rows], chunk.position[rows], chunk.average[rows]
-        pieces.append(meter.read(Trajectory(chunk.scenario, chunk.first + start, *arrays)))
+        piece = Chunk(chunk.scenario, chunk.t[rows], chunk.position[rows], chunk.average[rows])
+        pieces.append(meter.read(piece))
     return joined(pieces)

@@ -1,5 +1,6 @@
 """Run a scenario, at once or a chunk at a time."""
 
+import itertools
 import math
 from collections.abc import Collection
 from dataclasses import replace
@@ -7,20 +8,21 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from sweeplab.errors import RunError, not_among, warn_of
-from sweeplab.loop import NO_FORCE, STRETCH
+from sweeplab.errors import RunError, not_among
+from sweeplab.loop import NO_FORCE, STRETCH, Stretch
 from sweeplab.memory import RestingPast, memory_of
 from sweeplab.motions import Poses
 from sweeplab.notices import about_unconverged, notices_about, notices_at_start
 from sweeplab.numeric import Array
 from sweeplab.particle import mover_of
 from sweeplab.paths import NotFinite
+from sweeplab.progress import Progress, announced, growing_sizes, part_of, quietly, unwatched
 from sweeplab.scenario import Scenario, checked_scenario
 from sweeplab.settings import Whole
 from sweeplab.shapes.base import UNCONVERGED
-from sweeplab.signals import Energy, meters_for, readings
+from sweeplab.signals import SIGNALS, Chunk, Energy, meters_for, readings
 from sweeplab.stopping import stop_if_asked
-from sweeplab.trajectory import SIGNALS, Trajectory
+from sweeplab.trajectory import Trajectory
 
 
 class Stepper:
@@ -32,8 +34,9 @@ class Stepper:
 
     def __init__(self, scenario: Scenario, signals: Collection[str] = ()) -> None:
         signals = [signals] if isinstance(signals, str) else signals
-        for name in (name for name in signals if name not in SIGNALS):
-            raise not_among("signals", name, SIGNALS)
+        for name in signals:
+            if name not in SIGNALS:
+                raise not_among("signals", name, SIGNALS)
         self.scenario = checked_scenario(scenario)
         self.n = 0
         """The next step to compute."""
@@ -61,7 +64,9 @@ class Stepper:
 
         Raises `RunError` if the run cannot go on. Its `partial` is this chunk up to that point.
         """
-        steps = Whole(at_most=2**40).check("steps", steps)
+        return self._advance(Whole(at_most=2**40).check("steps", steps), unwatched)
+
+    def _advance(self, steps: int, progress: Progress) -> Trajectory:
         scenario, first = self.scenario, self.n
         if not scenario.endless:
             steps = max(min(steps, scenario.steps + 1 - first), 0)
@@ -71,38 +76,47 @@ class Stepper:
         shape = (scenario.cells.count, 2) if scenario.cells else (scenario.dimension,)
         position, average = (np.empty((steps, math.prod(shape))) for _ in range(2))
         status = np.zeros(steps, np.int8)
+        sizes = itertools.repeat(STRETCH) if progress is unwatched else growing_sizes(STRETCH)
         while self.n < first + steps and not self._failure:
             stop_if_asked()
-            rows = slice(self.n - first, self.n - first + STRETCH)
-            self._sweep(t[rows], position[rows], average[rows], status[rows])
+            rows = slice(self.n - first, self.n - first + next(sizes))
+            self._take(t[rows], position[rows], average[rows], status[rows])
+            progress((self.n - first) / steps)
 
         done = self.n - first
         unconverged = (first + np.flatnonzero(status == UNCONVERGED)).tolist()
-        notices = self.notices + about_unconverged(unconverged)
-        arrays = (
-            t[:done],
-            position[:done].reshape(done, *shape),
-            average[:done].reshape(done, *shape),
-        )
-        chunk = Trajectory(scenario, first, *arrays, tuple(notices), tuple(unconverged))
-        chunk.signals.update(self._mover.readings())
+        notices = self.notices + about_unconverged(unconverged, len(unconverged))
+        flat = Chunk(scenario, t[:done], position[:done], average[:done])
+        signals = self._mover.readings()
         for meter in self._meters:
-            chunk.signals.update(readings(meter, chunk))
+            signals |= readings(meter, flat)
+        chunk = Trajectory(
+            scenario,
+            first,
+            flat.t,
+            flat.position.reshape(done, *shape),
+            flat.average.reshape(done, *shape),
+            notices=tuple(notices),
+            unconverged=tuple(unconverged),
+            signals=signals,
+        )
         if done and scenario.endless:
             self._present = _present_state(chunk.side_by_side())
         if done < steps:
             raise RunError(self._failure, chunk)
         return chunk
 
-    def _sweep(self, t: Array, position: Array, average: Array, status: NDArray[np.int8]) -> None:
+    def _take(self, t: Array, position: Array, average: Array, status: NDArray[np.int8]) -> None:
         """Take the steps at the times `t`, or record why not all of them can be taken."""
         poses, force = self._surroundings(t)
         done = 0
         while done < len(poses.angle):
             count, recall = self._memory.recall(len(poses.angle) - done)
             rows = slice(done, done + count)
-            outputs = position[rows], average[rows], status[rows]
-            taken = self._mover.sweep(self.scenario, poses.at(rows), force[rows], recall, *outputs)
+            stretch = Stretch(
+                poses.at(rows), force[rows], recall, position[rows], average[rows], status[rows]
+            )
+            taken = self._mover.move(self.scenario, stretch)
             done += taken
             self.n += taken
             if taken:
@@ -131,11 +145,8 @@ class Stepper:
         if not (before.endless and scenario.endless and alike):
             raise ValueError("both scenarios must be endless, with the same dimension and cells")
         notices = notices_about(scenario)
-        if (before.kernel, before.h, before.scheme) != (
-            scenario.kernel,
-            scenario.h,
-            scenario.scheme,
-        ):
+        same_weights = before.kernel == scenario.kernel and before.h == scenario.h
+        if not (same_weights and before.scheme == scenario.scheme):
             self._memory = memory_of(scenario, self._present or self._mover.past)
             self._meters = [Energy(self._memory) if type(m) is Energy else m for m in self._meters]
         if before.h != scenario.h and self.n:
@@ -147,32 +158,23 @@ def _present_state(chunk: Trajectory) -> RestingPast:
     """A past with the mean and the variance that the next step would recall."""
     scenario, offset = chunk.scenario, chunk.position[-1] - chunk.average[-1]
     free = float(scenario.kernel.tail(scenario.h))
-    mean = chunk.average[-1] + (1 - free) * offset * (scenario.scheme == "rectangular")
+    # The trapezoidal average already holds the share of the last position.
+    own_share = 1 - free if scenario.scheme == "rectangular" else 0.0
+    mean = chunk.average[-1] + own_share * offset
     if "energy" not in chunk.signals:
         return RestingPast(mean)
     return RestingPast(mean, max(2 * chunk.energy[-1] - free**2 * float(offset @ offset), 0.0))
 
 
-def advance_or_stop(stepper: Stepper, steps: int) -> tuple[Trajectory, str]:
-    """The steps that could be taken, and why not all of them, if so."""
-    try:
-        return stepper.advance(steps), ""
-    except RunError as error:
-        assert error.partial is not None
-        return error.partial, str(error)
-
-
-def solve(scenario: Scenario) -> Trajectory:
-    """`simulate`, with the notices left in the result for the caller to show."""
-    finite = replace(scenario, endless=False) if checked_scenario(scenario).endless else scenario
-    return Stepper(finite).advance(scenario.steps + 1)
-
-
-def simulate(scenario: Scenario) -> Trajectory:
+@announced
+def simulate(scenario: Scenario, *, progress: Progress | bool = False) -> Trajectory:
     """The steps n = 0..N of a scenario. An endless one stops at T too.
 
+    ``progress=True`` shows a bar. A function in its place is called with the share that is done.
     Each of the result's `notices` is also issued as a `Notice` warning.
     """
-    run = solve(scenario)
-    warn_of(run.notices)
-    return run
+    finite = replace(scenario, endless=False) if checked_scenario(scenario).endless else scenario
+    return Stepper(finite)._advance(scenario.steps + 1, part_of(progress, 0, 1))
+
+
+simulate_quietly = quietly(simulate)

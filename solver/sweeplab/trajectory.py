@@ -1,6 +1,5 @@
 """What a run returns."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -11,8 +10,8 @@ from numpy.typing import NDArray
 from sweeplab.numeric import Array, lengths
 from sweeplab.paths import axis_names
 from sweeplab.scenario import Scenario
-
-SIGNALS = ("classical", "energy", "dissipation", "multiplier", "speed", "product")
+from sweeplab.signals import SIGNALS, Chunk, every_signal, measured_afterwards
+from sweeplab.summary import on_one_line, summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,8 +41,24 @@ class Trajectory:
         return len(self.t)
 
     def __repr__(self) -> str:
-        span = f", t = {self.t[0]:g} to {self.t[-1]:g}" if len(self) else ""
-        return f"<Trajectory of {len(self):,} steps{span}>"
+        if not len(self):
+            return "Trajectory of 0 steps"
+        cells = self.scenario.cells
+        moved = f"{cells.count:,} cells" if cells else f"dimension {self.scenario.dimension}"
+        end = self.position[-1].mean(axis=0) if cells else self.position[-1]
+        arrays = ["t", "position", "average", "lag", *every_signal(self.scenario)]
+        if self.first:
+            arrays = [name for name in arrays if name not in SIGNALS or name in self.signals]
+        facts = {
+            "scenario": on_one_line(self.scenario),
+            "largest lag": f"{self.lag.max():.4g}",
+            "last centroid"
+            if cells
+            else "last position": f"({', '.join(f'{x:.4g}' for x in end)})",
+            "arrays": ", ".join([*arrays, "pressure", "contacts"] if cells else arrays),
+        }
+        span = f"t = {self.t[0]:g} to {self.t[-1]:g}"
+        return summary(f"Trajectory of {len(self):,} steps, {span}, {moved}", facts, self.notices)
 
     @cached_property
     def lag(self) -> Array:
@@ -108,9 +123,9 @@ class Trajectory:
         if name not in self.signals:
             if self.first:
                 raise AttributeError(f'ask for this first: Stepper(scenario, signals=["{name}"])')
-            from sweeplab.signals import measured_afterwards
-
-            self.signals.update(measured_afterwards(self, name))
+            flat = self.side_by_side()
+            steps = Chunk(self.scenario, self.t, flat.position, flat.average)
+            self.signals.update(measured_afterwards(steps, name))
         return self.signals[name]
 
     def table(self) -> dict[str, NDArray[Any]]:
@@ -122,16 +137,10 @@ class Trajectory:
                 "cell": np.tile(np.arange(cells.count), len(self)),
             }
             return labels | dict(zip(("x", "y", "x_avg", "y_avg"), columns, strict=True))
+        table = {"t": self.t}
         vectors = {"": self.position, "_avg": self.average, "_classical": self.classical}
-        names = axis_names(self.scenario.dimension)
-        return {
-            "t": self.t,
-            **{n + end: rows[:, k] for end, rows in vectors.items() for k, n in enumerate(names)},
-            "lag": self.lag,
-            **{name: self._signal(name) for name in SIGNALS[1:]},
-        }
-
-
-def joined(pieces: Sequence[Mapping[str, Array]]) -> dict[str, Array]:
-    """Tables with the same columns, one after another."""
-    return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+        for ending, rows in vectors.items():
+            for axis, name in enumerate(axis_names(self.scenario.dimension)):
+                table[name + ending] = rows[:, axis]
+        table["lag"] = self.lag
+        return table | {name: self._signal(name) for name in SIGNALS if name != "classical"}

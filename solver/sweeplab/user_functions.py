@@ -43,7 +43,7 @@ def call_at_each(key: str, function: Callable[..., Any], inputs: Array, size: in
     return values
 
 
-def returned_numbers(key: str, function: Callable[..., Any], result: Any, size: int) -> Array:
+def returned_numbers(key: str, function: object, result: Any, size: int) -> Array:
     """A function's `result` as `size` real numbers. Raises `InputError` if it is something else."""
     try:
         numbers = np.ravel(result)

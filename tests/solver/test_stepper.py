@@ -10,7 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sweeplab as sl
-from sweeplab.trajectory import SIGNALS, joined
+from sweeplab.numeric import joined
+from sweeplab.signals import SIGNALS
 from tests.support import close, quietly
 
 KERNELS = [sl.Exponential(), sl.Algebraic(4), sl.FormulaKernel("max(2 - a, 0)")]

@@ -1,10 +1,9 @@
-// The module that Panel runs. It unpacks the others, which travel inside the component.
+// The module that Panel or a recorded page runs. It unpacks the others, which travel within those.
 
 const loaded = new Map();
 
-async function unpacked(archive) {
-  const text = new Blob([archive]).stream().pipeThrough(new DecompressionStream("gzip"));
-  return new Response(text).json();
+function unzipped(bytes) {
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")));
 }
 
 /** An address for a module, whose relative imports are pointed at the addresses of the others. */
@@ -20,16 +19,17 @@ function addressOf(path, sources, addresses = new Map()) {
   return addresses.get(path);
 }
 
-async function load(archive) {
-  const { modules, ...assets } = await unpacked(archive);
-  const { show } = await import(addressOf("component.js", modules));
+/** Resolves to the `show` of the module at `path`. */
+async function load(archive, path) {
+  const { modules, ...assets } = await unzipped(archive).json();
+  const { show } = await import(addressOf(path, modules));
   return (context) => show(context, assets);
 }
 
 export async function render(context) {
   // Panel's name for Component._constants. It is here since internals.js is not yet unpacked.
   const { archive, digest } = context.model.esm_constants;
-  if (!loaded.has(digest)) loaded.set(digest, load(archive));
+  if (!loaded.has(digest)) loaded.set(digest, load(archive, "component.js"));
   const show = await loaded.get(digest);
   show(context);
 }

@@ -32,9 +32,7 @@ export async function start(shell, transport, wanted) {
   const screen = new Screen(shell.settings);
   const player = new Player(transport, shell.signal);
   const parts = { shell, transport, screen, player, pinned: new Pinned(transport, screen, player) };
-  // The shell has read these from the link, so that the first paint is right.
-  const has = (mode) => shell.classList.contains(mode);
-  screen.set({ embed: has("embedded"), present: has("presenting") });
+  screen.set(shell.modes);
   setUpTheme(shell, screen);
   setUpHelp(shell);
   watchConnection(shell, transport, player);

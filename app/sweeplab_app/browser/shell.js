@@ -22,8 +22,13 @@ export class Shell {
     this.classList.toggle("owns-page", ownsPage);
     this.query = new URLSearchParams(ownsPage ? location.search : "");
     // The link is read in full only once the server answers, and these must not flash.
-    this.classList.toggle("embedded", this.query.get("embed") === "1");
-    this.classList.toggle("presenting", this.query.get("present") === "1");
+    this.classList.toggle("embedded", this.modes.embed);
+    this.classList.toggle("presenting", this.modes.present);
+  }
+
+  /** What the link asks for, as the screen's state has it. */
+  get modes() {
+    return { embed: this.query.get("embed") === "1", present: this.query.get("present") === "1" };
   }
 
   /** Aborts when the simulator leaves the page. */

@@ -10,13 +10,14 @@
 //   "slow"         a reply is taking long; "prompt" follows once none is
 //   "lost"         no reply will come any more
 //
-// This one speaks to Python, through the messages of a Panel component.
+// This one speaks to Python, through the messages of a Panel component. recorded/transport.js
+// answers from the runs that a page holds.
 
 const SECONDS_TO_SLOW = 3;
 const SECONDS_BETWEEN_PINGS = 10;
 const SECONDS_OF_SILENCE = 45;
 
-function decoded([text, binary = new ArrayBuffer(0)]) {
+export function decoded([text, binary = new ArrayBuffer(0)]) {
   return JSON.parse(text, (key, value) => (value?.$bytes ? binary.slice(...value.$bytes) : value));
 }
 

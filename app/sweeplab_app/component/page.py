@@ -5,10 +5,9 @@ from typing import Any
 import bokeh
 import panel as pn
 
-from sweeplab_app.component.front_end import templates
 from sweeplab_app.component.simulator import Simulator
+from sweeplab_app.front_end import TITLE, templates
 
-TITLE = "Sweeplab: delayed sweeping processes"
 PANEL_FILES = "static/extensions/panel/"
 # Panel's own page would also load the libraries of components that this one does not have.
 SCRIPTS = {

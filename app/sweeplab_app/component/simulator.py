@@ -13,7 +13,6 @@ from sweeplab.parts import settings_of
 from sweeplab.scenario import checked_scenario
 from sweeplab.settings import Flag, Number, Setting
 from sweeplab_app.component.audience import Audience
-from sweeplab_app.component.front_end import front_end
 from sweeplab_app.component.sliders import (
     SLIDERS,
     is_same,
@@ -25,6 +24,7 @@ from sweeplab_app.component.sliders import (
     with_sliders,
 )
 from sweeplab_app.desk.desk import Change
+from sweeplab_app.front_end import front_end
 from sweeplab_app.internals import Component, disable_widgets, keeping_references, watch_first
 from sweeplab_app.protocol import wire
 from sweeplab_app.protocol.replies import News, Reply
@@ -178,8 +178,9 @@ class Simulator(Component):
             **slider_values(scenario),
         }
         stale = {k: v for k, v in wanted.items() if not is_same(getattr(self, k), v)}
-        for name in (name for name in stale if wanted[name] is None or getattr(self, name) is None):
-            disable_widgets(self.param[name], wanted[name] is None)
+        for name in stale:
+            if wanted[name] is None or getattr(self, name) is None:
+                disable_widgets(self.param[name], wanted[name] is None)
         with keeping_references(self, stale):
             # Widgets and references are not told of None, which a slider cannot show.
             with param.discard_events(self):

@@ -11,7 +11,7 @@ from multiprocessing.connection import Connection
 from typing import Any, TypeAlias
 
 from sweeplab import InputError, RunError
-from sweeplab.studies.base import Progress
+from sweeplab.progress import Progress
 from sweeplab_app.desk import workers
 from sweeplab_app.protocol.limits import limits
 

@@ -6,17 +6,18 @@ from functools import partial
 from typing import NamedTuple
 
 from sweeplab import InputError, Scenario
-from sweeplab.figures.charts import Chart, HeatMap
-from sweeplab.files.tables import TABLE_WRITERS, Table
+from sweeplab.cost import Cost
+from sweeplab.figures import Chart, HeatMap
+from sweeplab.files import Table
+from sweeplab.progress import Progress
+from sweeplab.saving import TABLE_FORMATS
 from sweeplab.settings import Choice
-from sweeplab.studies.base import Progress
-from sweeplab_app.desk.exports import charts_file, run_file, table_file
+from sweeplab_app.desk.exports import run_file, study_file
 from sweeplab_app.desk.job import Job, Work
 from sweeplab_app.protocol import replies, requests
 from sweeplab_app.protocol.limits import limits
 from sweeplab_app.tabs import TABS
 from sweeplab_app.tabs.base import Values
-from sweeplab_app.visit.edits import require_plain
 from sweeplab_app.visit.form import control
 
 SECONDS_A_POLL = 0.25
@@ -63,22 +64,17 @@ class Jobs:
         if self._studied is None:
             raise InputError("the study has no result yet")
         _, scenario, table, charts = self._studied
-        _check_recordable(scenario, request.format)
-        if request.format not in TABLE_WRITERS:
-            if not charts:
-                raise InputError("this study has no chart")
-            return self._start("export", partial(charts_file, charts, scenario, request.format))
-        if not table:
+        if request.format in TABLE_FORMATS and not table:
             most = limits().export_rows
             raise InputError(f"there is no table of at most {most:,} rows to download")
-        return self._start("export", partial(table_file, table, scenario, request.format))
+        if request.format not in TABLE_FORMATS and not charts:
+            raise InputError("this study has no chart")
+        return self._start("export", partial(study_file, table, charts, scenario, request.format))
 
     async def export(self, request: requests.Export) -> replies.Progress:
         scenario, pinned = self._scenario(), None
-        _check_recordable(scenario, request.format)
-        if request.format in TABLE_WRITERS:
-            rows = (scenario.steps + 1) * (scenario.cells.count if scenario.cells else 1)
-            limits().require("export_rows", rows, "the table", "rows")
+        if request.format in TABLE_FORMATS:
+            limits().require("export_rows", Cost(scenario).table_rows, "the table", "rows")
         elif request.pinned and (pinned := self._pinned()) is None:
             raise InputError("no run is pinned")
         return self._start("export", partial(run_file, scenario, pinned, request))
@@ -124,11 +120,6 @@ class Jobs:
 
 def _tab(request: requests.Study) -> str:
     return Choice(options=tuple(TABS)).check("tab", request.tab)
-
-
-def _check_recordable(scenario: Scenario, suffix: str) -> None:
-    if suffix not in (".csv", ".tsv"):
-        require_plain(scenario, "this format records its scenario, and")
 
 
 def _studied(name: str, scenario: Scenario, values: Values, progress: Progress) -> Studied:

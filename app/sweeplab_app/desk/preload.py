@@ -3,7 +3,8 @@
 import contextlib
 
 import sweeplab_app.desk.routes
-import sweeplab_app.plots.charts  # noqa: F401
+import sweeplab_app.plots.charts
+import sweeplab_app.recorded.page  # noqa: F401
 from sweeplab_app.desk.warm import warm_up
 
 with contextlib.suppress(KeyboardInterrupt):

@@ -1,8 +1,8 @@
 """Compile, or load from the cache, everything that a visitor could ask of the solver."""
 
-from sweeplab import Algebraic, Cells, FormulaKernel, FormulaShape, Scenario, studies
+from sweeplab import Algebraic, Cells, FormulaKernel, FormulaShape, Scenario, simulate, studies
 from sweeplab.parts import Part
-from sweeplab.stepper import solve
+from sweeplab.progress import quietly
 from sweeplab_app.visit.edits import edited
 
 
@@ -12,7 +12,7 @@ def warm_up() -> None:
     newton = short.replace(shape=FormulaShape("1 - x^2 - y^2", "newton"))
     kernels = [short.replace(kernel=kernel) for kernel in (Algebraic(4), FormulaKernel("exp(-a)"))]
     for scenario in (*shapes, newton, *kernels, short.replace(cells=Cells(9, 0.15))):
-        solve(scenario).table()
+        quietly(simulate)(scenario).table()
         scenario.shape.project(scenario.shape.outline())
     studies.projection_steps(newton.shape, (1, 1))
     studies.comparison(short.kernel, short.h, short.T)

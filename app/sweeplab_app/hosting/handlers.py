@@ -16,8 +16,8 @@ from tornado.web import HTTPError, RequestHandler
 
 from sweeplab import Scenario
 from sweeplab_app.component import page
-from sweeplab_app.component.front_end import templates
 from sweeplab_app.component.simulator import Simulator
+from sweeplab_app.front_end import TITLE, templates
 from sweeplab_app.hosting.sockets import VisitorSocket
 from sweeplab_app.internals import discard
 from sweeplab_app.protocol.requests import Link
@@ -30,7 +30,7 @@ CONTENT_TYPES = {".js": "text/javascript", ".css": "text/css"}
 
 def render(token: str, path: str) -> str:
     template = templates().get_template("page/page.html")
-    return template.render(page.page_variables(path), title=page.TITLE, docs=[{"token": token}])
+    return template.render(page.page_variables(path), title=TITLE, docs=[{"token": token}])
 
 
 class Page(RequestHandler):

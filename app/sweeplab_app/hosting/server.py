@@ -19,9 +19,10 @@ from tornado.web import ErrorHandler
 
 from sweeplab.errors import refusal
 from sweeplab_app import internals
-from sweeplab_app.component.page import TITLE, page_simulator
+from sweeplab_app.component.page import page_simulator
 from sweeplab_app.desk import workers
 from sweeplab_app.desk.warm import warm_up
+from sweeplab_app.front_end import TITLE
 from sweeplab_app.hosting import handlers
 from sweeplab_app.hosting.sockets import VisitorSocket
 from sweeplab_app.protocol.limits import limits

@@ -8,8 +8,7 @@ from typing import Any, TypeAlias
 
 from sweeplab import InputError
 from sweeplab.errors import refusal
-from sweeplab.files.decoding import parse_toml
-from sweeplab.files.document import check_keys
+from sweeplab.files import check_keys, parse_toml
 from sweeplab.settings import Text, Whole
 from sweeplab_app.protocol.screen import SHOWN_LAYERS, SHOWN_SLIDERS
 from sweeplab_app.tabs import ANY_TAB

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import math
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from bokeh.models import ColorBar, HoverTool, LinearColorMapper, Range1d
 from bokeh.palettes import Viridis256
 from bokeh.plotting import figure
 
-from sweeplab.figures.charts import Chart, HeatMap, Series
+from sweeplab.figures import Chart, HeatMap, Series
 from sweeplab.figures.palette import GRID, MUTED
 from sweeplab.numeric import Array
 from sweeplab_app.plots.blocks import FONT, legible_ticks
@@ -73,7 +74,7 @@ def _thinned(chart: Chart, series: Series) -> Series:
     x, y = chart.drawable(series)
     if len(x) <= MOST_POINTS:
         return series
-    size = -(-2 * len(x) // MOST_POINTS)
+    size = math.ceil(2 * len(x) / MOST_POINTS)
     stretches = np.pad(y, (0, -len(y) % size), "edge").reshape(-1, size)
     starts = size * np.arange(len(stretches))
     kept = np.union1d(starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1))

@@ -7,12 +7,13 @@ from functools import cache
 from typing import Any
 
 from sweeplab import InputError, Scenario
-from sweeplab.files.document import FORMULA_KEYS, Document, from_document
+from sweeplab.cost import Cost
+from sweeplab.files import FORMULA_KEYS, Document, from_document
 from sweeplab.formula import parsed_or_refused
-from sweeplab.memory.history import window_for
-from sweeplab.memory.horizon import horizon_of, steps_by_mass
 from sweeplab.scenario import too_many_steps
 from sweeplab.settings import Whole
+
+CHECKPOINTS_WITH_HISTORY = 3  # of an endless run. Each holds all of that history again
 
 
 @dataclasses.dataclass(frozen=True)
@@ -77,20 +78,13 @@ def check_sizes(document: Document, sections: Iterable[str]) -> None:
 def admitted(scenario: Scenario) -> Scenario:
     if scenario.steps > limits().steps:
         raise too_many_steps(scenario, limits().steps, "this page")
-    count = scenario.cells.count if scenario.cells else 1
-    limits().require("cells", count, "cells.count", "cells")
-    if (past := scenario.past_path).constant is None:
-        operations = past.operations * steps_by_mass(scenario.kernel, scenario.h)
-        limits().require(
-            "past_operations", operations, "past", "operations to do with this kernel and h"
-        )
-    if scenario.kernel.modes(scenario.h) is None:
-        steps = None if scenario.endless else scenario.steps
-        horizon = horizon_of(scenario.kernel, scenario.h, past)
-        window = window_for(scenario.kernel, scenario.h, steps, horizon)
-        copies = 4 if scenario.endless else 1  # an endless run keeps checkpoints
-        unit = "steps of history to keep at this h"
-        limits().require("history_steps", window * copies * count, "kernel.rho", unit)
+    cost = Cost(scenario)
+    limits().require("cells", cost.particles, "cells.count", "cells")
+    unit = "operations to do with this kernel and h"
+    limits().require("past_operations", cost.past_operations, "past", unit)
+    copies = 1 + CHECKPOINTS_WITH_HISTORY if scenario.endless else 1
+    unit = "steps of history to keep at this h"
+    limits().require("history_steps", copies * cost.history, "kernel.rho", unit)
     return scenario
 
 

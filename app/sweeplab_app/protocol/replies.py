@@ -34,7 +34,7 @@ class Steps(TypedDict):
     crowd: NotRequired[bytes]
 
 
-class Stretch(Steps):
+class Packet(Steps):
     """Steps that take the place of all that the browser has from step `first` on."""
 
     first: int
@@ -68,7 +68,7 @@ class Description(TypedDict, total=False):
 
 
 class Frames(TypedDict):
-    frames: Stretch
+    frames: Packet
 
 
 class Around(TypedDict):
@@ -93,6 +93,7 @@ class File(TypedDict):
 
     file: bytes
     failure: NotRequired[str]
+    notices: NotRequired[Sequence[str]]
 
 
 class Snippet(TypedDict):

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from sweeplab.errors import refusal
-from sweeplab.figures.view import USUAL_LAYERS
-from sweeplab.files.runs import FIGURE_FORMATS, RUN_FORMATS
-from sweeplab.files.tables import TABLE_WRITERS
+from sweeplab.figures import USUAL_LAYERS
 from sweeplab.parts import defaults_of, setting, settings_of
+from sweeplab.saving import RUN_FORMATS, STUDY_FORMATS
 from sweeplab.settings import Choice, Number, Setting, Text, Whole
 from sweeplab_app.protocol.screen import SHOWN_LAYERS, Box
 
@@ -84,7 +83,7 @@ class Link(Ahead):
 
 @dataclass(frozen=True, kw_only=True)
 class Upload(Ahead):
-    """`data` is a scenario or a lesson, in base64."""
+    """`data` is a scenario, a result that holds one, or a lesson, in base64."""
 
     data: str = setting(LONG_TEXT)
 
@@ -124,7 +123,7 @@ class Study(Request):
 
 @dataclass(frozen=True, kw_only=True)
 class Export(Request):
-    """A still figure shows the run up to time `t`. With a label in `pinned`, it shows that run."""
+    """A figure shows the run up to time `t`. With a label in `pinned`, it shows that run too."""
 
     format: str = setting(Choice(options=RUN_FORMATS))
     t: float = setting(Number())
@@ -137,7 +136,7 @@ class Export(Request):
 class StudyExport(Request):
     """The last study's table, or its charts."""
 
-    format: str = setting(Choice(options=(*TABLE_WRITERS, *FIGURE_FORMATS)))
+    format: str = setting(Choice(options=STUDY_FORMATS))
 
 
 @dataclass(frozen=True, kw_only=True)

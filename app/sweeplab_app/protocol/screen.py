@@ -5,10 +5,10 @@ from typing import Any
 
 from sweeplab import Cells
 from sweeplab.errors import not_among, refusal
-from sweeplab.figures.view import LAYERS
-from sweeplab.files.document import DEFAULT_KINDS, PATHS
-from sweeplab.files.editing import SHORT_KEYS
+from sweeplab.figures import LAYERS
+from sweeplab.files import DEFAULT_KINDS, PATHS
 from sweeplab.parts import Part, settings_of
+from sweeplab.scenario import SHORT_KEYS
 from sweeplab.settings import Choice, Number, Numbers, Setting, Text
 
 SIGNALS = ("lag", "energy", "speed", "multiplier", "dissipation", "product", "formula")

@@ -33,11 +33,21 @@ def opened(text: object) -> Envelope | None:
 
 def encoded(reply: Reply) -> list[str | bytes]:
     """Bokeh's own encoder is far slower, and sends two websocket frames for each buffer."""
+    text, binary = _text_and_buffer(reply)
+    return [text, binary] if binary else [text]
+
+
+def in_one_piece(reply: Reply) -> bytes:
+    """For a file: the text, which has no line break, then a line break, then the buffer."""
+    text, binary = _text_and_buffer(reply)
+    return text.encode() + b"\n" + binary
+
+
+def _text_and_buffer(reply: Reply) -> tuple[str, bytes]:
     binary = bytearray()
 
     def refer(part: bytes) -> dict[str, list[int]]:
         binary.extend(part)
         return {"$bytes": [len(binary) - len(part), len(binary)]}
 
-    text = json.dumps(reply, default=refer)
-    return [text, bytes(binary)] if binary else [text]
+    return json.dumps(reply, default=refer), bytes(binary)

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from sweeplab import Scenario
-from sweeplab.figures.charts import Chart, HeatMap
-from sweeplab.files.tables import Table
+from sweeplab.figures import Chart, HeatMap
+from sweeplab.files import Table
+from sweeplab.progress import Progress
 from sweeplab.settings import Choice, Expression, Setting
-from sweeplab.studies.base import Progress
 from sweeplab_app.protocol.limits import check_formula, limits
 
 Options: TypeAlias = dict[str, Setting]

@@ -3,20 +3,15 @@
 import numpy as np
 
 from sweeplab import Exponential, InputError, Scenario, studies
-from sweeplab.figures.charts import DASHED, DOTTED, SOLID, Chart, Series
-from sweeplab.figures.palette import AVERAGE, CLASSICAL, GREEN, MUTED
-from sweeplab.numeric import Array
+from sweeplab.figures import comparison_charts
+from sweeplab.numeric import joined
+from sweeplab.progress import Progress, quietly
 from sweeplab.settings import Expression, Flag
-from sweeplab.studies.base import Progress, quietly
 from sweeplab.studies.gathering import Gathering
 from sweeplab.studies.volterra import Comparison
-from sweeplab.trajectory import joined
 from sweeplab_app.tabs.base import Options, Report, Tab, Values, require_steps
 
 STEPS = {"h = 2⁻²": 2.0**-2, "h = 2⁻⁵": 2.0**-5, "h = 2⁻⁸": 2.0**-8}
-COLOURS = dict(zip(STEPS, (AVERAGE, GREEN, CLASSICAL), strict=True))
-DASHES = dict(zip(STEPS, (DOTTED, DASHED, SOLID), strict=True))
-ROUNDING = 1e-10  # as a share of S
 UNUSED = ("time.h", "time.scheme", "shape", "cells", "motion", "past", "force")
 ALGEBRAIC = {
     "label": "Show the algebraic kernel, where the corrector matters",
@@ -47,64 +42,25 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
             if error.key != "time.h" or h == min(STEPS.values()):
                 raise
             caveats.append(f"{label} is left out: it is longer than the kernel's memory.")
-    finest = [*found.values()][-1]
-
-    def lines(name: str) -> list[Series]:
-        return [Series(k, s.t, _drawn(s, name), COLOURS[k], DASHES[k]) for k, s in found.items()]
-
-    bands = [
-        Series(
-            f"±S, {label}",
-            np.r_[s.t, np.nan, s.t],
-            np.r_[s.S, np.nan, -s.S],
-            COLOURS[label],
-            DASHED,
-        )
-        for label, s in found.items()
-    ]
-    solutions = [Series(f"Z, {label}", s.t, s.Z, COLOURS[label]) for label, s in found.items()]
-    zero = Series("", finest.t[[0, -1]], np.zeros(2), MUTED)
-    bounded = bool(np.isfinite(finest.S).all())
-    charts = [
-        Chart(
-            "Z inside ±S" if bounded else "The solution Z",
-            "time t",
-            "",
-            solutions + bands * bounded,
-        ),
-        Chart(
-            "Residual of S, which must be ≥\N{NO-BREAK SPACE}0",
-            "time t",
-            "",
-            [zero, *lines("residual")],
-        ),
-        Chart("Initial layer W", "time t", "", lines("W")),
-        Chart("Resolvent Q", "time t", "", lines("Q")),
-    ]
+    bounded, charts = all(study.has_bound for study in found.values()), comparison_charts(found)
     if bounded and not values["corrector"]:
-        charts[:2] = charts[1], charts[0]  # the residual is then the news, and a phone shows one
+        # The residual is then the news, and a phone shows one chart.
+        charts = {"residual": charts["residual"]} | charts
     table = joined([{"h": np.full(len(s.t), STEPS[k]), **s.table()} for k, s in found.items()])
     findings = [*_verdicts(found), _moments(found, 1), _moments(found, 2)] if bounded else []
     caveats += gathering.notices
     offer = ALGEBRAIC if isinstance(scenario.kernel, Exponential) else None
-    return Report(findings, charts if bounded else charts[::3], table, caveats, offer=offer)
-
-
-def _drawn(study: Comparison, name: str) -> Array:
-    """A residual that is only rounding is drawn as 0, or its noise would fill the chart."""
-    values = getattr(study, name)
-    only_rounding = name == "residual" and np.abs(values).max() < ROUNDING * study.S.max()
-    return np.zeros_like(values) if only_rounding else values
+    return Report(findings, [*charts.values()], table, caveats, offer=offer)
 
 
 def _verdicts(found: dict[str, Comparison]) -> list[str]:
-    inside = all((np.abs(s.Z) <= s.S * (1 + 1e-12)).all() for s in found.values())
+    inside = all(study.holds for study in found.values())
     dips = [
         f"{s.residual.min():.3f} at t = {s.t[s.residual.argmin()]:.2f} for {label}".replace(
             "-", "−"
         )
         for label, s in found.items()
-        if s.residual.min() < -ROUNDING * s.S.max()
+        if s.residual.min() < -s.rounding
     ]
     return [
         "|Z| ≤ S at every step, for each h." if inside else "|Z| exceeds S at some step.",

@@ -3,13 +3,13 @@
 import numpy as np
 
 from sweeplab import Scenario, studies
-from sweeplab.figures.charts import QUANTITIES, against_step
+from sweeplab.figures import convergence_charts
+from sweeplab.numeric import joined
+from sweeplab.progress import Progress, quietly
 from sweeplab.scenario import SCHEMES
 from sweeplab.settings import Whole
-from sweeplab.studies.base import Progress, quietly
 from sweeplab.studies.gathering import distinct
-from sweeplab.studies.refinement import both_pasts
-from sweeplab.trajectory import joined
+from sweeplab.variants import both_pasts
 from sweeplab_app.tabs.base import Options, Report, Tab, Values, cells_if_off, require_steps
 
 
@@ -44,7 +44,7 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     )
     if not scenario.shape.round:
         caveats.append("The paper proves the H¹ bound for disks only. For this shape it is open.")
-    charts = [against_step(quantity, found) for quantity in QUANTITIES]
+    charts = [*convergence_charts(found).values()]
     return Report(findings, charts, joined(pieces), caveats)
 
 

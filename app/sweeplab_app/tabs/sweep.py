@@ -5,12 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from sweeplab import Scenario, studies
-from sweeplab.figures.charts import Chart, HeatMap, Series
-from sweeplab.figures.palette import CLASSICAL
+from sweeplab.figures import charts_of
+from sweeplab.progress import Progress, quietly
 from sweeplab.settings import Choice, Number, Whole
-from sweeplab.studies.axes import sweepable
-from sweeplab.studies.base import Progress, quietly
 from sweeplab.studies.sweeps import METRICS
+from sweeplab.variants import sweepable
 from sweeplab_app.protocol.limits import limits
 from sweeplab_app.tabs.base import Options, Report, Tab, Values, require_steps
 
@@ -58,12 +57,10 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     known = sweepable(scenario)
     keys = [key for key in (values["first"], values["second"]) if key != NO_SECOND]
     limits().require("sweep_points", values["points"] ** len(keys), "the sweep", "points")
-    logarithmic = [getattr(known[key], "logarithmic", False) for key in keys]
     over = {}
-    for key, log in zip(keys, logarithmic, strict=True):
-        spaced = (np.geomspace if log else np.linspace)(
-            values[f"from {key}"], values[f"to {key}"], values["points"]
-        )
+    for key in keys:
+        spread = np.geomspace if getattr(known[key], "logarithmic", False) else np.linspace
+        spaced = spread(values[f"from {key}"], values[f"to {key}"], values["points"])
         style = ".0f" if isinstance(known[key], Whole) else ".5g"
         over[key] = sorted({float(format(value, style)) for value in spaced})
     require_steps(max(over.get("time.T", [scenario.T])), min(over.get("time.h", [scenario.h])))
@@ -76,19 +73,11 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     reasons = list(result.failures.values())
     caveats = [f"{len(reasons)} points failed. The first: {reason}" for reason in reasons[:1]]
     caveats += result.notices
-    finite = np.where(np.isfinite(result.values), result.values, np.nan)
-    if np.isnan(finite).all():
+    if not np.isfinite(result.values).any():
         return Report([], table=result.table(), caveats=caveats)
-    title, labels = result.metric.replace("_", " ").capitalize(), [known[key].label for key in keys]
-    axes = list(result.axes.values())
-    chart: Chart | HeatMap
-    if len(keys) == 2:
-        chart = HeatMap(title, labels[0], labels[1], axes[0], axes[1], finite, *logarithmic)
-    else:
-        curve = Series("", axes[0], result.values, CLASSICAL, marker="circle")
-        chart = Chart(title, labels[0], "", [curve], log_x=logarithmic[0])
+    (chart,) = charts_of(result).values()
     span = f"{np.nanmin(result.values):.4g} to {np.nanmax(result.values):.4g}"
-    finding = f"{title} runs from {span.replace('inf', '∞')}."
+    finding = f"{chart.title} runs from {span.replace('inf', '∞')}."
     click = {"target": "scenario", "axes": [{"key": key, "values": over[key]} for key in keys]}
     return Report([finding], [chart], result.table(), caveats, click)
 

@@ -6,16 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sweeplab import Scenario
-from sweeplab.figures.view import memory_samples
-from sweeplab.files.document import SECTIONS, Document
-from sweeplab.files.links import to_query
-from sweeplab.files.scenarios import presets
+from sweeplab.figures import extent_of, memory_samples, outline_of
+from sweeplab.files import SECTIONS, Document, presets, to_query
 from sweeplab.numeric import Array
 from sweeplab.parts import settings_of
 from sweeplab_app.protocol.limits import limits
 from sweeplab_app.protocol.replies import Description
 from sweeplab_app.visit.edits import as_document
-from sweeplab_app.visit.extent import outline_of, swept
 from sweeplab_app.visit.form import form_for
 from sweeplab_app.visit.frames import packed, stride_for
 
@@ -45,7 +42,7 @@ def describe(scenario: Scenario, shown: Shown | None = None) -> tuple[Descriptio
         box = shown.box
     else:
         outline = outline_of(scenario.shape)
-        path, box = swept(outline.core, scenario.motion, scenario.T)
+        path, box = extent_of(outline.core, scenario.motion, scenario.T)
         if "shape" in changed:
             description["outline"] = packed(outline.drawn)
         if changed & {"motion", "T"}:

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from sweeplab import InputError, Samples, Scenario
-from sweeplab.motions import Motion
-from sweeplab.shapes import Everywhere
+from sweeplab import InputError, Motion, Samples, Scenario
+from sweeplab.figures import outline_of
 from sweeplab_app.protocol.limits import admitted, limits
 
 SAMPLES_APART = 0.02
@@ -22,7 +21,7 @@ def lead_in(scenario: Scenario, t: float) -> Samples:
     Of an endless run it takes the last T. Of cells it takes only the last pose, since their steps
     are too costly to compute twice.
     """
-    if isinstance(scenario.shape, Everywhere):
+    if not len(outline_of(scenario.shape).drawn):
         raise InputError("this scenario has no set to drag")
     duration = 0.0 if scenario.cells else round(min(max(t, 0), scenario.T), 9)
     # Most of the samples that a drag may have are left for the hand.

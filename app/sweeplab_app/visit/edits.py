@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sweeplab import InputError, Scenario
+from sweeplab import InputError, Scenario, Shape
 from sweeplab.errors import refusal
-from sweeplab.files.document import (
+from sweeplab.figures import outline_of
+from sweeplab.files import (
     DEFAULT_KINDS,
     FORMAT,
     SECTIONS,
@@ -13,14 +14,12 @@ from sweeplab.files.document import (
     fields_of,
     kind_of,
     section_of,
+    with_values,
 )
-from sweeplab.files.editing import SHORT_KEYS, with_values
 from sweeplab.parts import defaults_of, settings_of
+from sweeplab.scenario import SHORT_KEYS
 from sweeplab.settings import Flag, Number
-from sweeplab.shapes import Shape
-from sweeplab.shapes.corners import area
 from sweeplab_app.protocol.limits import check_sizes
-from sweeplab_app.visit.extent import outline_of
 
 FIRST_CELLS = 20
 
@@ -67,7 +66,8 @@ def changes_from(scenario: Scenario, values: Mapping[str, Any]) -> dict[str, Any
 
 
 def _with_value(document: Document, key: str, value: Any, shape: Shape) -> Document:
-    section, name, axis = [*key.split(".", 2), "", ""][:3]
+    section, _, rest = key.partition(".")
+    name, _, axis = rest.partition(".")
     if key == "cells":
         without = _without(document, key)
         return {**without, key: _some_cells(shape)} if Flag().check(key, value) else without
@@ -101,5 +101,5 @@ def _of_type(section: str, table: Document, kind: Any) -> Document:
 
 def _some_cells(shape: Shape) -> Document:
     """Small enough to fit whatever the set is."""
-    radius = (area(outline_of(shape).core) / FIRST_CELLS / 7) ** 0.5
+    radius = (outline_of(shape).area / FIRST_CELLS / 7) ** 0.5
     return {"count": FIRST_CELLS, "radius": float(f"{radius:.2g}")}

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import Any
 
 from sweeplab import Cells, Scenario
-from sweeplab.files.document import DEFAULT_KINDS, Document, kind_of
+from sweeplab.files import DEFAULT_KINDS, Document, kind_of
 from sweeplab.parts import Part, settings_of
 from sweeplab.settings import Choice, Expression, Flag, Number, PerAxis, Setting, Whole
 from sweeplab_app.glossary import GLOSSARY
@@ -34,9 +34,10 @@ def form_for(
 ) -> dict[str, dict[str, Any]]:
     """The `wanted` sections, in the page's order. Those `in_python` have a note and no controls."""
     form = {}
-    for section in (section for section in TITLES if section in wanted):
-        content = IN_PYTHON if section in in_python else _content(section, document)
-        form[section] = {"title": TITLES[section], **content}
+    for section, title in TITLES.items():
+        if section in wanted:
+            content = IN_PYTHON if section in in_python else _content(section, document)
+            form[section] = {"title": title, **content}
     return form
 
 

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from sweeplab import Scenario, Stepper, Trajectory
 from sweeplab.formula import Formula
 from sweeplab.numeric import Array
-from sweeplab.trajectory import SIGNALS
 from sweeplab_app.protocol.limits import check_formula
 from sweeplab_app.protocol.replies import Steps
 
@@ -20,6 +19,7 @@ FEWEST_FRAMES, MOST_FRAMES = 2_000, 12_000
 MOST_CELL_FRAMES = 1_000_000
 POSE = ("centre_x", "centre_y", "angle", "scale")
 CLASSICAL = ("x_classical", "y_classical")
+OF_A_CROWD = ("energy", "dissipation", "multiplier", "speed", "product")
 BUFFERS: Final = ("clock", "values", "crowd")
 
 
@@ -36,8 +36,11 @@ def stride_for(scenario: Scenario) -> int:
     return max(fine, math.ceil(scenario.steps / MOST_FRAMES), 1)
 
 
-def signals_of(scenario: Scenario) -> tuple[str, ...]:
-    return SIGNALS[1:] if scenario.cells else SIGNALS
+def is_frame(chunk: Trajectory, stride: int, ends: bool) -> NDArray[np.bool_]:
+    """Which rows of a chunk are sent: those at the stride, and the last if the run `ends` there."""
+    kept = (chunk.first + np.arange(len(chunk))) % stride == 0
+    kept[-1:] |= ends
+    return kept
 
 
 def plotted_formula(text: str) -> Formula:
@@ -98,6 +101,13 @@ def frames_of(
     return steps
 
 
+def most_bytes(scenario: Scenario) -> int:
+    """A bound on the size of a run's frames. In the plane, n disks have fewer than 3n contacts."""
+    columns = len(_columns()) - 1 + len(POSE)
+    of_cells = 1 + (5 + 3 * 3) * scenario.cells.count if scenario.cells else 0
+    return (scenario.steps // stride_for(scenario) + 2) * (16 + 4 * (columns + of_cells))
+
+
 def merged(pieces: list[Steps]) -> Steps:
     steps = pieces[0].copy()
     for name in BUFFERS:
@@ -109,7 +119,8 @@ def merged(pieces: list[Steps]) -> Steps:
 def _as_one_particle(chunk: Trajectory) -> Trajectory:
     """The crowd's centroid, for the readouts and the plot of signals."""
     position, average = chunk.position.mean(axis=1), chunk.average.mean(axis=1)
-    signals = {**chunk.signals, "classical": np.full_like(position, np.nan)}
+    signals = {name: getattr(chunk, name) for name in OF_A_CROWD}
+    signals["classical"] = np.full_like(position, np.nan)
     return Trajectory(
         chunk.scenario.replace(cells=None), chunk.first, chunk.t, position, average, signals=signals
     )

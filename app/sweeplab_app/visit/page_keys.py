@@ -5,7 +5,7 @@ from typing import Any
 
 from sweeplab import InputError, Scenario
 from sweeplab.errors import not_among, refusal
-from sweeplab.files.links import from_query, split_query, to_query
+from sweeplab.files import OPTION, PIN, from_query, scenario_values, split_query, to_query
 from sweeplab.settings import Choice, Number, Setting, Text, Whole
 from sweeplab_app.lessons import lessons
 from sweeplab_app.protocol.limits import admit, limits
@@ -13,9 +13,6 @@ from sweeplab_app.protocol.screen import SHOWN_LAYERS, SHOWN_SIGNALS, SHOWN_SLID
 from sweeplab_app.tabs import ANY_TAB, TABS
 from sweeplab_app.visit.edits import as_document
 from sweeplab_app.visit.frames import plotted_formula
-
-ADDED_BY_OTHERS = ("utm_", "fbclid", "gclid", "bokeh-")
-PIN, OPTION = "pin.", "option."
 
 
 @cache
@@ -43,10 +40,10 @@ def page_keys() -> dict[str, Setting]:
 def read_link(query: str, otherwise: Scenario) -> tuple[Scenario, dict[str, Any]]:
     """A link's scenario, or `otherwise` if it has no key of one, and what it asks of the page."""
     limits().require("link_length", len(query), "the link", "characters")
-    ignored = (*ADDED_BY_OTHERS, PIN)
-    values = {k: v for k, v in split_query(query).items() if not k.startswith(ignored)}
-    page = {k: kind.check(k, values.pop(k)) for k, kind in page_keys().items() if k in values}
-    options = {k.removeprefix(OPTION): values.pop(k) for k in list(values) if k.startswith(OPTION)}
+    given = split_query(query)
+    page = {k: kind.check(k, given[k]) for k, kind in page_keys().items() if k in given}
+    options = {k.removeprefix(OPTION): given[k] for k in given if k.startswith(OPTION)}
+    values = scenario_values(given)
     scenario = admit(from_query(values)) if values else otherwise
 
     if not 0 <= page.get("t", 0) <= scenario.T:

@@ -1,9 +1,9 @@
 """Whether the page can play a scenario that comes from Python."""
 
-from sweeplab import Scenario, Stepper
+from sweeplab import Scenario
+from sweeplab.cost import check_start
 from sweeplab.errors import refusal
-from sweeplab.figures.view import memory_samples
-from sweeplab.memory.horizon import horizon_of
+from sweeplab.figures import memory_samples
 from sweeplab_app.protocol.limits import admitted
 
 
@@ -13,7 +13,5 @@ def check_playable(scenario: Scenario) -> None:
         rule = "the simulator shows the plane only; `simulate` takes any dimension"
         raise refusal("dimension", scenario.dimension, rule)
     admitted(scenario)
-    # Summing a moving past is the costly part of a start, so here it is only sampled.
-    horizon_of(scenario.kernel, scenario.h, scenario.past_path)
+    check_start(scenario)
     memory_samples(scenario)
-    Stepper(scenario if scenario.past_path.constant is not None else scenario.replace(past=()))

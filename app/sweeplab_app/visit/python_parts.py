@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from sweeplab import InputError, Scenario
-from sweeplab.files.document import SECTIONS, Document, fields_of
+from sweeplab.files import SECTIONS, Document, fields_of
 from sweeplab_app.protocol.limits import admitted, check_sizes
 
 MOST_KEPT = 128  # more than the steps that can be undone

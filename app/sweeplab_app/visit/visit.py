@@ -4,8 +4,7 @@ import base64
 import binascii
 
 from sweeplab import InputError, Samples, Scenario
-from sweeplab.files.decoding import parse_toml
-from sweeplab.files.scenarios import interpret, to_toml
+from sweeplab.files import document_in, interpret, to_toml
 from sweeplab.formula import Formula
 from sweeplab_app.lessons import checked_lesson, lessons
 from sweeplab_app.protocol import replies, requests
@@ -57,7 +56,7 @@ class Visit:
         except (binascii.Error, ValueError):
             raise InputError("the file did not arrive whole") from None
         limits().require("upload_bytes", len(data), "the file", "bytes")
-        document = parse_toml(data)
+        document = document_in(data)
         if "step" in document:
             return replies.Lesson(lesson=checked_lesson(document))
         scenario, notices, drag = interpret(document, admit)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sweeplab.cells.pairs import Indices, tightest
-from sweeplab.cells.program import Program, Solution, solve
+from sweeplab.cells.quadratic import Linearisation, Solution, solve
 from sweeplab.cells.wall import NO_TANGENTS, Tangents, Wall
 from sweeplab.numeric import Array, lengths
 
@@ -45,14 +45,14 @@ def project(last: Contacts, target: Array, radii: Array, wall: Wall) -> Contacts
         wall.carried_from(last.wall, last.tangents) if last.wall and same_shape else NO_TANGENTS
     )
     loads = last.tangents.by_cell(last.wall_forces, len(radii))
-    program = _linearised(wall, before + last.moves, pairs, carried, loads, reach)
+    linear = _linearised(wall, before + last.moves, pairs, carried, loads, reach)
     for attempt in range(MOST_SOLVES):
         # Cells slide along a curved wall, so the first solve only finds where to linearise it.
-        rough = attempt == 0 and bool(program.stiffness.any())
-        solution = solve(program, before, target, radii, rough)
-        if solution is None and program.stiffness.any():
+        rough = attempt == 0 and bool(linear.stiffness.any())
+        solution = solve(linear, before, target, radii, rough)
+        if solution is None and linear.stiffness.any():
             # Whether there is a solution depends on the constraints alone, so ask without springs.
-            plain = program._replace(stiffness=0 * program.stiffness)
+            plain = linear._replace(stiffness=0 * linear.stiffness)
             solution = solve(plain, before, target, radii, rough)
         if solution is None:
             return None
@@ -60,13 +60,13 @@ def project(last: Contacts, target: Array, radii: Array, wall: Wall) -> Contacts
         overlapping = tightest(before, places, radii, -TOLERANCE, 3)
         escaping = wall.tangents(everyone, places, TOLERANCE)
         if not (rough or len(overlapping) or len(escaping)):
-            return _pressing(program, solution, places - before, wall)
+            return _pressing(linear, solution, places - before, wall)
 
         pairs = np.append(overlapping, tightest(before, places, radii, reach / 10, 8))
-        pairs = np.union1d(pairs, pairs if rough and not len(overlapping) else program.pairs)
-        loads = program.tangents.by_cell(solution.wall_forces, len(radii))
-        known = program.tangents + escaping
-        program = _linearised(wall, places, pairs, known, loads, reach, attempt >= NEWTON_SOLVES)
+        pairs = np.union1d(pairs, pairs if rough and not len(overlapping) else linear.pairs)
+        loads = linear.tangents.by_cell(solution.wall_forces, len(radii))
+        known = linear.tangents + escaping
+        linear = _linearised(wall, places, pairs, known, loads, reach, attempt >= NEWTON_SOLVES)
     return None
 
 
@@ -78,32 +78,32 @@ def _linearised(
     loads: Array,
     reach: float,
     cautious: bool = False,
-) -> Program:
-    """A program with the tangent nearest to each cell by the wall.
+) -> Linearisation:
+    """The `pairs`, with the tangent nearest to each cell by the wall.
 
     Where the wall is curved, that replaces the `known` tangents, whose corners would slow Newton's
-    method to a bisection. A `cautious` program keeps them all, and so cannot go round in circles.
+    method to a bisection. A `cautious` one keeps them all, and so cannot go round in circles.
     """
     nearest = wall.nearest(places, reach)
     curvatures = wall.curvatures(nearest, reach)
     curved, bends = nearest[curvatures > 0], curvatures[curvatures > 0]
     kept = known if cautious else known[~np.isin(known.cell, curved.cell)]
     others = (kept + nearest[curvatures == 0]).distinct()
-    return Program(
+    return Linearisation(
         pairs,
         curved + others,
         np.append(np.minimum(bends * loads[curved.cell], STIFFEST), np.zeros(len(others))),
     )
 
 
-def _pressing(program: Program, solution: Solution, moves: Array, wall: Wall) -> Contacts:
+def _pressing(linear: Linearisation, solution: Solution, moves: Array, wall: Wall) -> Contacts:
     touching, pushed = solution.pair_forces > LEAST_FORCE, solution.wall_forces > LEAST_FORCE
-    on_wall = program.tangents[pushed], solution.wall_forces[pushed]
+    on_wall = linear.tangents[pushed], solution.wall_forces[pushed]
     return Contacts(
         solution.places,
         moves,
         wall,
         *on_wall,
-        program.pairs[touching],
+        linear.pairs[touching],
         solution.pair_forces[touching],
     )

@@ -7,9 +7,8 @@ import numpy as np
 from sweeplab.cells.contacts import Contacts, project
 from sweeplab.cells.placing import starting_places
 from sweeplab.cells.wall import Wall
-from sweeplab.loop import Recall, recalled, remember
+from sweeplab.loop import Stretch, recalled, remember
 from sweeplab.memory import Past, RestingPast
-from sweeplab.motions import Poses
 from sweeplab.numeric import Array
 from sweeplab.scenario import Scenario
 from sweeplab.stopping import stop_if_asked
@@ -29,10 +28,10 @@ class Crowd:
         self._pressures: list[Array] = []
         self._links: list[Any] = []
 
-    def sweep(
-        self, scenario: Scenario, poses: Poses, force: Array, recall: Recall, *outputs: Any
-    ) -> int:
-        position, average, _ = outputs
+    def move(self, scenario: Scenario, stretch: Stretch) -> int:
+        """Returns how many of the steps succeeded."""
+        poses, force, recall = stretch.poses, stretch.force, stretch.recall
+        position, average = stretch.position, stretch.average
         for n in range(len(position)):
             stop_if_asked()
             mean = recalled(recall, n)

@@ -6,13 +6,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from sweeplab.cells.pairs import Indices
-from sweeplab.cells.population import Cells
 from sweeplab.errors import InputError, refusal
 from sweeplab.numeric import Array, lengths
+from sweeplab.population import Cells
 from sweeplab.scenario import Scenario
 from sweeplab.shapes import Disk, Everywhere, Shape
 from sweeplab.shapes.corners import area, cross
-from sweeplab.shapes.custom import is_unbounded
 from sweeplab.stopping import stop_if_asked
 
 ROUNDS = 1500
@@ -42,7 +41,7 @@ def _packed(cells: Cells, shape: Shape, scale: float) -> Array:
     radii = cells.sizes / scale
     shape = Disk(np.sqrt(2 * (radii**2).sum())) if isinstance(shape, Everywhere) else shape
     outline, widest = shape.outline(), radii.max()
-    if is_unbounded(shape, outline):
+    if not shape.is_bounded(outline):
         raise InputError("cells.start is missing: cells in an unbounded set need it", "cells.start")
     perimeter = lengths(np.roll(outline, 1, axis=0) - outline).sum()
     filling = np.pi * (radii**2).sum() / (area(outline) + perimeter * widest + np.pi * widest**2)

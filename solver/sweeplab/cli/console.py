@@ -1,27 +1,42 @@
-"""What the commands share: arguments, messages, progress bars and output files."""
+"""What the commands share: arguments, messages and output files."""
 
 import sys
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, BinaryIO
 
 import typer
-from rich.console import Console
-from rich.progress import Progress
 
+from sweeplab import saving
 from sweeplab.errors import refusal
 from sweeplab.files.atomic import replacing
+from sweeplab.files.document import from_document, to_document
+from sweeplab.files.editing import with_values
+from sweeplab.files.links import scenario_values
 from sweeplab.files.scenarios import find
-from sweeplab.scenario import Scenario
+from sweeplab.scenario import SHORT_KEYS, Scenario
 
 Source = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A scenario file, or the name of a preset.")
+    str,
+    typer.Argument(
+        metavar="SCENARIO", help="A scenario file, a result that holds one, a link, or a preset."
+    ),
 ]
-TableOutput = Annotated[
-    Path | None,
-    typer.Option("--output", "-o", help="A .csv, .tsv, .json or .npz file. Default: CSV, printed."),
+Changes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a setting, such as epsilon=2 or past.x=1. It may be repeated.",
+    ),
 ]
+
+
+def output_option(formats: Collection[str]) -> typer.models.OptionInfo:
+    return typer.Option(
+        "--output", "-o", help=f"One of {' '.join(formats)}. Default: CSV, printed."
+    )
 
 
 def tell(notices: Iterable[str]) -> None:
@@ -29,17 +44,34 @@ def tell(notices: Iterable[str]) -> None:
         typer.echo(f"Notice: {notice}", err=True)
 
 
-def scenario_from(source: str) -> Scenario:
+def scenario_from(source: str, changes: list[str] | None) -> Scenario:
+    values = _values_of(changes or [])
     opened = find(source)
     tell(opened.notices)
-    return opened.scenario
+    if not values:
+        return opened.scenario
+    return from_document(with_values(to_document(opened.scenario), values))
+
+
+def _values_of(changes: list[str]) -> dict[str, str]:
+    values = {}
+    for change in changes:
+        key, equals, value = (part.strip() for part in change.partition("="))
+        key = SHORT_KEYS.get(key, key)
+        if not equals:
+            raise refusal("--set", change, "must be KEY=VALUE, such as epsilon=2")
+        if key in values:
+            raise refusal("--set", change, f"{key} is given twice")
+        if key == "preset":
+            raise refusal("--set", change, "a preset's name goes in the place of SCENARIO")
+        if not scenario_values({key: value}):
+            raise refusal("--set", change, "this key of a link is about the page, not the scenario")
+        values[key] = value
+    return values
 
 
 def format_of(output: Path | None, allowed: Collection[str]) -> str:
-    suffix = output.suffix.lower() if output else ".csv"
-    if suffix not in allowed:
-        raise refusal("--output", str(output), f"must end in one of {', '.join(allowed)}")
-    return suffix
+    return saving.format_of("--output", output, allowed) if output else ".csv"
 
 
 @contextmanager
@@ -49,21 +81,3 @@ def opened(output: Path | None) -> Iterator[BinaryIO]:
     else:
         with replacing(output) as file:
             yield file
-
-
-@contextmanager
-def progress_bar(description: str, printing: bool = False) -> Iterator[Callable[[float], None]]:
-    """A function that takes the share done. A log gets a line a tenth, once the work is long."""
-    console = Console(stderr=True)
-    hidden = not console.is_terminal or (printing and sys.stdout.isatty())
-    with Progress(console=console, transient=True, disable=hidden, redirect_stdout=False) as bar:
-        bar.add_task(description, total=1)
-        task = bar.tasks[0]
-
-        def report(share: float) -> None:
-            new_tenth = int(10 * share) > int(10 * task.completed)
-            if not console.is_terminal and new_tenth and (task.elapsed or 0) > 2:
-                typer.echo(f"{description}: {share:.0%}", err=True)
-            bar.update(task.id, completed=share)
-
-        yield report

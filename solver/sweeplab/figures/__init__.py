@@ -1,1 +1,30 @@
-"""Figures for papers and slides. Only the modules that draw import matplotlib."""
+"""Figures for papers and slides.
+
+What is named here says what a picture shows, for the page too, and needs no matplotlib.
+"""
+
+from sweeplab.figures import palette
+from sweeplab.figures.charts import Chart, HeatMap, Series
+from sweeplab.figures.extent import extent_of, outline_of
+from sweeplab.figures.study_charts import (
+    charts_of,
+    comparison_charts,
+    convergence_charts,
+)
+from sweeplab.figures.view import LAYERS, USUAL_LAYERS, View, memory_samples
+
+__all__ = [
+    "LAYERS",
+    "USUAL_LAYERS",
+    "Chart",
+    "HeatMap",
+    "Series",
+    "View",
+    "charts_of",
+    "comparison_charts",
+    "convergence_charts",
+    "extent_of",
+    "memory_samples",
+    "outline_of",
+    "palette",
+]

@@ -2,26 +2,30 @@
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, BinaryIO
 
 import matplotlib
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import LogLocator
+from matplotlib.transforms import ScaledTranslation
 
 from sweeplab.figures.charts import Chart, HeatMap
 from sweeplab.figures.palette import GRID, INK, MUTED, PAPER
-from sweeplab.files.tables import record_of
-from sweeplab.scenario import Scenario
 from sweeplab.version import __version__
 
 MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "": ""}
+CHART_WIDTH, CHART_HEIGHT = 5.2, 4.4  # inches
+INCHES_FOR_LABELS = 0.45
 
 
-def _axes(figure: Figure | SubFigure, x_label: str, y_label: str) -> Axes:
-    axes = figure.add_subplot(xlabel=x_label, ylabel=y_label, axisbelow=True)
+def _add_axes(figure: Figure | SubFigure, in_space: bool = False) -> Axes:
+    if in_space:
+        return figure.add_subplot(projection="3d")
+    axes = figure.add_subplot(axisbelow=True)
     axes.grid(color=GRID, linewidth=0.7)
     axes.tick_params(colors=MUTED, labelcolor=INK)
     for spine in axes.spines.values():
@@ -29,39 +33,75 @@ def _axes(figure: Figure | SubFigure, x_label: str, y_label: str) -> Axes:
     return axes
 
 
-def blank_figure(size: tuple[float, float], x_label: str, y_label: str) -> tuple[Figure, Axes]:
+def blank_axes(
+    size: tuple[float, float] = (CHART_WIDTH, CHART_HEIGHT),
+    in_space: bool = False,
+    new_figure: Callable[..., Figure] = Figure,
+) -> Axes:
+    """In a figure of their own. One from pyplot can be shown, but is kept until it is closed."""
+    return _add_axes(new_figure(figsize=size, layout="constrained", facecolor=PAPER), in_space)
+
+
+def chart_figure(charts: Sequence[Chart | HeatMap]) -> Figure:
+    """Up to three charts side by side, or more in rows of two."""
+    columns = len(charts) if len(charts) <= 3 else 2
+    rows = math.ceil(len(charts) / columns)
+    size = CHART_WIDTH * columns, CHART_HEIGHT * rows
     figure = Figure(figsize=size, layout="constrained", facecolor=PAPER)
-    return figure, _axes(figure, x_label, y_label)
-
-
-def chart_figure(*charts: Chart | HeatMap) -> Figure:
-    """The charts in rows of two."""
-    columns, rows = min(len(charts), 2), math.ceil(len(charts) / 2)
-    figure = Figure(figsize=(5.2 * columns, 4.4 * rows), layout="constrained", facecolor=PAPER)
     for chart, panel in zip(charts, figure.subfigures(rows, columns, False).flat, strict=False):
-        axes = _axes(panel, chart.x_label, chart.y_label)
-        axes.set_title(chart.title)
-        axes.set_xscale("log" if chart.log_x else "linear")
-        axes.set_yscale("log" if chart.log_y else "linear")
-        if isinstance(chart, HeatMap):
-            panel.colorbar(axes.pcolormesh(*chart.edges, chart.values.T))
-        else:
-            _draw_lines(panel, axes, chart)
+        draw_chart(_add_axes(panel), chart, alone=True)
     return figure
 
 
-def _draw_lines(panel: SubFigure, axes: Axes, chart: Chart) -> None:
+def draw_chart(axes: Axes, chart: Chart | HeatMap, alone: bool) -> None:
+    """`alone` says that the figure is ours, and holds nothing else."""
+    axes.set_title(chart.title, parse_math=False)
+    axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
+    axes.set_xscale("log" if chart.log_x else "linear")
+    axes.set_yscale("log" if chart.log_y else "linear")
+    if isinstance(chart, HeatMap):
+        axes.figure.colorbar(axes.pcolormesh(*chart.edges, chart.values.T), ax=axes)
+        return
+    keys = []
     for series in chart.series:
         style: dict[str, Any] = {"linestyle": (0, series.dash), "marker": MARKERS[series.marker]}
-        axes.plot(*chart.drawable(series), color=series.colour, label=series.label, **style)
+        (line,) = axes.plot(*chart.drawable(series), color=series.colour, **style)
+        if series.label:
+            line.set_label(series.label)
+            keys.append(line)
     if chart.log_y and (limits := axes.get_ylim())[1] < 100 * limits[0]:
         # Over so short a range, matplotlib would write 19 as 1.9 × 10¹.
         axes.yaxis.set_minor_locator(LogLocator(subs=(2, 3, 5)))
         axes.yaxis.set(major_formatter="{x:g}", minor_formatter="{x:g}")
     if chart.equal_axes:
-        axes.set_aspect("equal", adjustable="datalim")
-    if any(series.label for series in chart.series):
-        panel.legend(loc="outside lower center", ncols=2, frameon=False)
+        make_axes_equal(axes)
+    add_legend(axes, keys, columns=2, alone=alone)
+
+
+def make_axes_equal(axes: Axes) -> None:
+    """By widening the limits, unless other axes share both of them."""
+    groups = axes.get_shared_x_axes(), axes.get_shared_y_axes()
+    shared = all(len(group.get_siblings(axes)) > 1 for group in groups)
+    axes.set_aspect("equal", adjustable="box" if shared else "datalim")
+
+
+def add_legend(axes: Axes, keys: Sequence[Artist], columns: int, alone: bool) -> None:
+    """Below the axes, unless they are in a figure whose layout would make no room there."""
+    if not keys:
+        return
+    figure: Any = axes.figure
+    if alone:
+        figure.legend(
+            handles=keys, loc="outside lower center", ncols=columns, frameon=False, fontsize=9.5
+        )
+    elif figure.figure.get_layout_engine():
+        below = ScaledTranslation(0, -INCHES_FOR_LABELS, figure.dpi_scale_trans)
+        place = {"bbox_to_anchor": (0.5, 0), "bbox_transform": axes.transAxes + below}
+        axes.legend(
+            handles=keys, loc="upper center", **place, ncols=2, frameon=False, fontsize="small"
+        )
+    else:
+        axes.legend(handles=keys, loc="best", fontsize="x-small", framealpha=0.7)
 
 
 @contextmanager
@@ -72,8 +112,8 @@ def any_script() -> Iterator[None]:
         yield
 
 
-def save_figure(figure: Figure, file: BinaryIO, suffix: str, scenario: Scenario) -> None:
-    record, creator = record_of(scenario), f"Sweeplab {__version__}"
+def save_figure(figure: Any, file: BinaryIO, suffix: str, record: str) -> None:
+    creator = f"Sweeplab {__version__}"
     metadata: dict[str, dict[str, Any]] = {
         ".png": {"Software": creator, "Description": record},
         ".svg": {"Creator": creator, "Description": record, "Date": None},

@@ -1,116 +1,93 @@
-"""The scene of a planar run, as a figure or an animation."""
+"""The picture of a run in any dimension, which can show the run up to any of its rows."""
 
 import textwrap
-from collections.abc import Callable
-from typing import BinaryIO
+from typing import Any
 
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from PIL import Image
 
-from sweeplab.figures.drawing import any_script, blank_figure, save_figure
-from sweeplab.figures.layers import layers_of, pinned_layers_of, walls
+from sweeplab.figures import plane, space, timeline
+from sweeplab.figures.drawing import add_legend, make_axes_equal
+from sweeplab.figures.layers import Layer
 from sweeplab.figures.palette import PINNED
 from sweeplab.figures.view import View, row_at
-from sweeplab.files.tables import record_of
+from sweeplab.numeric import Array
+from sweeplab.shapes import Everywhere
 from sweeplab.trajectory import Trajectory
 
-FRAME_MILLISECONDS = 50
-ANIMATION_DPI = 100
+OF_THE_SET = ("set", "path", "earlier")
+
+
+def canvas_for(run: Trajectory) -> dict[str, Any]:
+    """The arguments of `blank_axes` that suit a run."""
+    dimension = run.scenario.dimension
+    return {"size": (5.8, 6.1) if dimension in (2, 3) else (6.4, 4.6), "in_space": dimension == 3}
 
 
 class Scene:
-    """A figure of a whole run, which can show the run up to any of its rows."""
+    """`pinned` is the run of the view's pinned scenario. `alone` says that the figure is ours."""
 
-    def __init__(self, run: Trajectory, view: View | None = None) -> None:
-        self.run, self._view = run, (view := view or View())
-        self.figure, self.axes = blank_figure((5.8, 6.1), "$x$", "$y$")
-        self._layers = layers_of(self.axes, run, view.layers)
+    def __init__(
+        self, axes: Axes, run: Trajectory, view: View, pinned: Trajectory | None, alone: bool
+    ) -> None:
+        self.axes, self.run, self._pinned = axes, run, pinned
+        self._title = view.title or run.scenario.name
+        drawn_before = axes.dataLim.get_points().copy() if axes.has_data() else np.empty((0, 2))
+        picture = space if axes.name == "3d" else plane if run.scenario.dimension == 2 else timeline
+        axes.set(**dict(zip(("xlabel", "ylabel", "zlabel"), picture.LABELS, strict=False)))
+
+        self._layers: list[Layer] = picture.layers_of(axes, run, _layers_for(run, view))
         keys = [layer.key for layer in self._layers if layer.key]
         self._pinned_layers = []
-        if view.pinned is not None:
-            self._pinned_layers = pinned_layers_of(self.axes, view.pinned, view.layers)
-            label = textwrap.fill(f"pinned: {view.pinned_label}", 26)
+        points = picture.points_in_view(run)
+        if pinned is not None:
+            self._pinned_layers = plane.pinned_layers_of(axes, pinned, _layers_for(pinned, view))
+            points = np.vstack([points, plane.points_in_view(pinned)])
+            label = textwrap.fill(f"pinned: {view.pinned_label}", 26).replace("$", r"\$")
             keys.append(Line2D([], [], color=PINNED, marker="o", ms=5, label=label))
-        if keys:
-            legend = self.figure.legend(
-                handles=keys, loc="outside lower center", ncols=3, frameon=False, fontsize=9.5
-            )
-            if view.pinned is not None:
-                legend.get_texts()[-1].set_parse_math(False)  # it may quote a formula
-        self._frame()
-        if name := run.scenario.name:
-            self.figure.suptitle(textwrap.fill(name, 55), parse_math=False)
+        add_legend(axes, keys, columns=3, alone=alone)
 
-    def _frame(self) -> None:
-        self.axes.ignore_existing_data_limits = True
-        if self._view.box is not None:
-            left, bottom, right, top = self._view.box
-            self.axes.update_datalim([(left, bottom), (right, top)])
-            self.axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
-            return
-        for run in (self.run, self._view.pinned):
-            if run is not None:
-                rows = slice(None, None, len(run) // 500 + 1)
-                swept = walls(run, run.scenario.shape.outline(), rows)
-                for points in (swept, run.position, run.average):
-                    self.axes.update_datalim(points.reshape(-1, 2))
-        self.axes.set_aspect("equal", adjustable="datalim")
-        self.axes.autoscale_view()
+        if picture is space:
+            _hold_in_space(axes, points)
+        elif view.box is not None:
+            left, bottom, right, top = view.box
+            _hold(axes, np.array([(left, bottom), (right, top)]))
+            axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+        else:
+            _hold(axes, np.vstack([points, drawn_before]))
+            if picture is plane:
+                make_axes_equal(axes)
 
     def show(self, row: int) -> None:
         t = self.run.t[row]
-        self.axes.set_title(f"t = {t:.2f}", loc="right", fontsize=11)
+        time = f"t\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{t:.2f}"
+        title = textwrap.fill(f"{self._title}, {time}", 55) if self._title else time
+        self.axes.set_title(title, parse_math=False)
         for layer in self._layers:
             layer.show(row)
-        if self._view.pinned is not None:
+        if self._pinned is not None:
             for layer in self._pinned_layers:
-                layer.show(row_at(self._view.pinned, t))
+                layer.show(row_at(self._pinned, t))
 
 
-def write_still(run: Trajectory, file: BinaryIO, suffix: str, t: float, view: View | None) -> None:
-    scene = Scene(run, view)
-    scene.show(row_at(run, t))
-    save_figure(scene.figure, file, suffix, run.scenario)
+def _layers_for(run: Trajectory, view: View) -> list[str]:
+    has_set = not isinstance(run.scenario.shape, Everywhere)
+    return [name for name in view.layers if has_set or name not in OF_THE_SET]
 
 
-def write_animation(
-    run: Trajectory,
-    file: BinaryIO,
-    most_frames: int,
-    progress: Callable[[float], object],
-    view: View | None,
-) -> None:
-    """One unit of time lasts a second, unless that would take more than `most_frames`."""
-    scene = Scene(run, view)
-    scene.figure.set_dpi(ANIMATION_DPI)
-    canvas = FigureCanvasAgg(scene.figure)
+def _hold(axes: Axes, points: Array) -> None:
+    """Fit the view to these points, and not to all that is drawn: a past may come from afar."""
+    axes.ignore_existing_data_limits = True
+    axes.update_datalim(points)
+    axes.autoscale_view()
 
-    def picture(row: int) -> Image.Image:
-        scene.show(row)
-        with any_script():
-            canvas.draw()
-        return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
-    # One palette and one layout for all frames, so that only what moves is stored.
-    palette = picture(len(run) - 1).quantize(96, Image.Quantize.FASTOCTREE)
-    scene.figure.set_layout_engine("none")
-    count = int(
-        np.clip(run.t[-1] * 1000 / FRAME_MILLISECONDS + 1, min(20, most_frames), most_frames)
-    )
-    frames = []
-    for index, row in enumerate(np.linspace(0, len(run) - 1, count).round().astype(int)):
-        frames.append(picture(row).quantize(palette=palette, dither=Image.Dither.NONE))
-        progress(index / count)
-    durations = [FRAME_MILLISECONDS] * (count - 1) + [1000]
-    record = record_of(run.scenario)
-    frames[0].save(
-        file,
-        "GIF",
-        save_all=True,
-        append_images=frames[1:],
-        duration=durations,
-        loop=0,
-        comment=record,
-    )
+def _hold_in_space(axes: Any, points: Array) -> None:
+    low, high = points.min(axis=0), points.max(axis=0)
+    # A flat run still gets some depth.
+    sides = np.maximum(high - low, (high - low).max() / 3 or 1)
+    x, y, z = zip((low + high - sides) / 2, (low + high + sides) / 2, strict=True)
+    axes.set(xlim=x, ylim=y, zlim=z)
+    axes.set_box_aspect(sides, zoom=0.9)
+    axes.locator_params(nbins=5)

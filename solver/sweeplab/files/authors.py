@@ -57,7 +57,7 @@ def from_authors(theirs: Mapping[str, Any], build: Builder) -> Opened:
     ours["time"]["scheme"] = "trapezoidal" if trapezoidal else "rectangular"
     drag = MODES.check("trajectoryMode", theirs.get("trajectoryMode", "parametric")) == "free-drag"
     try:
-        return Opened(build(ours), (WEIGHTS_DIFFER,) * trapezoidal, drag)
+        return Opened(build(ours), (WEIGHTS_DIFFER,) if trapezoidal else (), drag)
     except InputError as error:
         raise _in_their_words(error) from None
 

@@ -28,7 +28,7 @@ CAUSES = {
 
 
 def parse_toml(data: bytes) -> dict[str, Any]:
-    text = re.sub("\r+\n?", "\n", _decode(data))
+    text = re.sub("\r+\n?", "\n", decoded(data))
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -39,8 +39,7 @@ def parse_toml(data: bytes) -> dict[str, Any]:
 
 def may_begin_toml(start: bytes) -> bool:
     """False only if the first statement in `start` is surely no TOML."""
-    text = start.decode((_announced_encodings(start) or ["utf-8"])[0], "replace").lstrip("\ufeff")
-    lines = map(str.strip, re.split("[\r\n]", text))
+    lines = map(str.strip, re.split("[\r\n]", decoded(start, strict=False)))
     first = next((line for line in lines if line and not line.startswith("#")), "[")
     return first.startswith("[") or "=" in first
 
@@ -52,7 +51,10 @@ def _announced_encodings(data: bytes) -> list[str]:
     return encodings
 
 
-def _decode(data: bytes) -> str:
+def decoded(data: bytes, strict: bool = True) -> str:
+    """Unless `strict`, the data may be cut short or be no text at all."""
+    if not strict:
+        return data.decode((_announced_encodings(data) or ["utf-8"])[0], "replace").lstrip("\ufeff")
     for encoding in _announced_encodings(data) or ["utf-8", "cp1252"]:
         try:
             return data.decode(encoding).lstrip("\ufeff")

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
-from sweeplab.cells.population import Cells
+import tomli_w
+
 from sweeplab.errors import InputError, quoted, refusal, suggestion
 from sweeplab.parts import Part, defaults_of, settings_of
+from sweeplab.population import Cells
 from sweeplab.scenario import Scenario
 from sweeplab.settings import Choice, Expression, PerAxis, as_number, is_list
 
@@ -59,6 +61,10 @@ def to_document(scenario: Scenario) -> Document:
     return {key: value for key, value in document.items() if value}
 
 
+def to_toml(scenario: Scenario) -> str:
+    return tomli_w.dumps(to_document(scenario))
+
+
 def section_of(scenario: Scenario, section: str) -> Document:
     """One table of a planar scenario. Raises `InputError` if only Python can express it."""
     if section == "time":
@@ -75,8 +81,9 @@ def section_of(scenario: Scenario, section: str) -> Document:
         return _plain(section, dict(value))
     if value is None:
         return {}
-    for name in (name for name in ("radii", "start", "forces") if getattr(value, name)):
-        raise refusal(f"cells.{name}", getattr(value, name), "a scenario file cannot hold this")
+    for name in ("radii", "start", "forces"):
+        if entries := getattr(value, name):
+            raise refusal(f"cells.{name}", entries, "a scenario file cannot hold this")
     return _values(section, value)
 
 
@@ -94,7 +101,9 @@ def table_of(
 
 def check_keys(section: str, table: Mapping[str, Any], keys: Iterable[str], of: str = "") -> None:
     keys = list(keys)
-    for key in (key for key in table if key not in keys):
+    for key in table:
+        if key in keys:
+            continue
         place = of or (f"[{section}]" if section else "the top level")
         rule = f"unknown key; {place} takes {', '.join(keys)}.{suggestion(key, keys)}"
         name = quoted(key, 40).strip('"')
@@ -118,9 +127,8 @@ def _part(section: str, table: Mapping[str, Any]) -> Part:
     cls = kind_of(section, table)
     settings, description = settings_of(cls), f'[{section}] of type "{cls.kind}"'
     check_keys(section, table, ("type", *settings), description)
-    require_keys(
-        section, table, (name for name in settings if name not in defaults_of(cls)), description
-    )
+    required = [name for name in settings if name not in defaults_of(cls)]
+    require_keys(section, table, required, description)
     for name, kind in settings.items():
         key, value = f"{section}.{name}", table.get(name, (0, 0))
         if isinstance(kind, PerAxis) and not (is_list(value) and len(value) == 2):
@@ -135,8 +143,10 @@ def _cells(document: Mapping[str, Any]) -> Cells:
 
 
 def require_keys(section: str, table: Mapping[str, Any], names: Iterable[str], owner: str) -> None:
-    for key in (f"{section}.{name}" for name in names if name not in table):
-        raise InputError(f"{key} is missing: {owner} needs it", key)
+    for name in names:
+        if name not in table:
+            key = f"{section}.{name}"
+            raise InputError(f"{key} is missing: {owner} needs it", key)
 
 
 def _values(section: str, owner: Part | Scenario) -> Document:

@@ -7,18 +7,9 @@ from typing import Any
 from sweeplab.errors import InputError, refusal, suggestion
 from sweeplab.files.document import DEFAULT_KINDS, SECTIONS, Document, kind_of
 from sweeplab.parts import settings_of
+from sweeplab.scenario import SHORT_KEYS
 from sweeplab.settings import Numbers, Points, as_number, is_numeral
 
-SHORT_KEYS = {
-    "epsilon": "kernel.epsilon",
-    "alpha": "kernel.alpha",
-    "tau": "kernel.tau",
-    "h": "time.h",
-    "T": "time.T",
-    "R": "shape.R",
-    "r": "shape.r",
-    "spin": "motion.spin",
-}
 LIST_MARKS = re.compile(r"([,()\[\]{}])")
 CLOSING = {"(": ")", "[": "]", "{": "}"}
 

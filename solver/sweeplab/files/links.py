@@ -7,6 +7,7 @@ from typing import Any
 from urllib.parse import parse_qsl, quote, unquote
 
 from sweeplab.errors import InputError, not_among, refusal
+from sweeplab.files.bundled import presets
 from sweeplab.files.document import (
     DEFAULT_KINDS,
     FORMAT,
@@ -17,14 +18,21 @@ from sweeplab.files.document import (
     kind_of,
     to_document,
 )
-from sweeplab.files.editing import SHORT_KEYS, with_values
-from sweeplab.files.scenarios import presets
+from sweeplab.files.editing import with_values
 from sweeplab.parts import defaults_of
-from sweeplab.scenario import Scenario
+from sweeplab.scenario import SHORT_KEYS, Scenario
 
 SHORTENED = {key: short for short, key in SHORT_KEYS.items()}
 BETWEEN_OPERANDS = re.compile(r"[\w.)}|]\++[\w.(√\\|]")
 DEFAULTS = to_document(Scenario())
+# What a link may say besides its scenario. The page gives these their meaning.
+PAGE_KEYS = (
+    "t", "speed", "embed", "drag", "present", "theme", "layers", "signals", "plot", "zoom",
+    "sliders", "tab", "lesson", "step", "answer",
+)  # fmt: skip
+PIN, OPTION = "pin.", "option."
+ADDED_BY_OTHERS = ("utm_", "fbclid", "gclid", "bokeh-")
+ADDRESS = re.compile(r"https?://[^?]*|[^=&?]*(?=\?)", re.IGNORECASE)
 
 
 def to_query(document: Document) -> str:
@@ -74,6 +82,27 @@ def from_query(values: Mapping[str, str]) -> Document:
         raise not_among("preset", name, presets())
     changes = {key: value for key, value in values.items() if key != "preset"}
     return with_values(to_document(presets()[name].scenario), changes)
+
+
+def is_link(text: str) -> bool:
+    """Whether it is a whole address, or just the keys of one."""
+    return bool(ADDRESS.match(text.strip())) or "=" in text
+
+
+def scenario_values(values: Mapping[str, str]) -> dict[str, str]:
+    """Those of a link's keys that are about its scenario."""
+    prefixes = (PIN, OPTION, *ADDED_BY_OTHERS)
+    return {k: v for k, v in values.items() if k not in PAGE_KEYS and not k.startswith(prefixes)}
+
+
+def linked_document(link: str) -> Document:
+    text = link.strip().partition("#")[0]
+    address = ADDRESS.match(text)
+    values = scenario_values(split_query(text[address.end() :] if address else text))
+    if not values:
+        rule = "it has no key of a scenario. Use Copy link on the page; a file is not downloaded"
+        raise refusal("link", link, rule)
+    return from_query(values)
 
 
 def _differences(document: Document) -> Iterator[tuple[str, Any]]:

@@ -1,46 +1,33 @@
-"""Load and save scenario files, and find the presets."""
+"""Find a scenario wherever one may be: in a file, a result, a link or a preset."""
 
+import io
 import os
-from functools import cache
-from importlib import resources
 from pathlib import Path
-from typing import NamedTuple
 
-import tomli_w
-
-from sweeplab.errors import InputError, suggestion, warn_of
+from sweeplab.errors import InputError, refusal, suggestion, warn_of
 from sweeplab.files.atomic import replacing
 from sweeplab.files.authors import Opened, from_authors
+from sweeplab.files.bundled import presets
 from sweeplab.files.decoding import may_begin_toml, parse_toml
-from sweeplab.files.document import Builder, Document, from_document, to_document
-from sweeplab.scenario import Scenario, checked_scenario
+from sweeplab.files.document import Builder, Document, from_document, to_toml
+from sweeplab.files.links import is_link, linked_document
+from sweeplab.files.records import recorded_document, result_format
+from sweeplab.scenario import Scenario
 
 LARGEST_FILE = 128_000_000  # bytes: room for a million samples
 FIRST_LOOK = 2**16
 FOLLOWS_FORMULAS = 'trajectoryMode = "free-drag" needs the page. This run follows the formulas.'
 
 
-class Preset(NamedTuple):
-    title: str
-    description: str
-    scenario: Scenario
-
-
-@cache
-def presets() -> dict[str, Preset]:
-    """The presets by name. A file's name gives its place, and its first line says what it shows."""
-    found = {}
-    for file in sorted(resources.files("sweeplab").joinpath("presets").iterdir(), key=str):
-        data = file.read_bytes()
-        title, description = data.decode().splitlines()[0].removeprefix("# ").split(": ", 1)
-        name = file.name.removesuffix(".toml").split("-", 1)[1]
-        found[name] = Preset(title, description, read(data).scenario)
-    return found
-
-
 def read(data: bytes) -> Opened:
-    """The contents of a scenario file, in format 1 or in the authors' format."""
-    return interpret(parse_toml(data))
+    """The contents of a file that holds a scenario."""
+    return interpret(document_in(data))
+
+
+def document_in(data: bytes) -> Document:
+    """What a TOML file says, or the record in a result. Only the contents tell which it is."""
+    name = result_format(data)
+    return recorded_document(io.BytesIO(data), name) if name else parse_toml(data)
 
 
 def interpret(document: Document, build: Builder = from_document) -> Opened:
@@ -52,30 +39,39 @@ def interpret(document: Document, build: Builder = from_document) -> Opened:
 
 def find(source: str | os.PathLike[str]) -> Opened:
     """As `load`, with the notices of a batch run left for the caller to show."""
-    path = Path(source)
-    if not path.exists() or path.is_dir():
-        if str(source) in presets():
-            return Opened(presets()[str(source)].scenario)
-        raise InputError(
-            f"{source} is neither a file nor a preset.{suggestion(source, presets())} "
-            f"The presets are {', '.join(presets())}."
-        )
+    # Unlike those of a Path, these checks take a name of any length.
+    if os.path.exists(source) and not os.path.isdir(source):  # noqa: PTH110, PTH112
+        return _opened_file(Path(source))
+    name = os.fspath(source)
+    if name in presets():
+        return Opened(presets()[name].scenario)
+    if is_link(name):
+        return Opened(from_document(linked_document(name)))
+    raise InputError(
+        f"{name[:200]} is neither a file, a link nor a preset.{suggestion(name, presets())} "
+        f"The presets are {', '.join(presets())}."
+    )
+
+
+def _opened_file(path: Path) -> Opened:
     try:
-        opened = read(_contents(path))
+        opened = interpret(_document_at(path))
     except InputError as error:
         raise InputError(f"{path}: {error}", error.key) from None
-    return opened._replace(notices=opened.notices + (FOLLOWS_FORMULAS,) * opened.drag)
+    return opened._replace(notices=(*opened.notices, FOLLOWS_FORMULAS)) if opened.drag else opened
 
 
-def _contents(path: Path) -> bytes:
+def _document_at(path: Path) -> Document:
     """A table of data, given by mistake, is refused for its size or for its first line."""
-    _check_size(path.stat().st_size)
     with path.open("rb") as file:
         data = file.read(FIRST_LOOK)
-        if len(data) == FIRST_LOOK and may_begin_toml(data):
+        if (name := result_format(data)) and file.seekable():
+            return recorded_document(file, name)  # a result may be of any size
+        _check_size(path.stat().st_size)
+        if len(data) == FIRST_LOOK and (name or may_begin_toml(data)):
             data += file.read(LARGEST_FILE)  # a pipe does not tell its size
     _check_size(len(data))
-    return data
+    return document_in(data)
 
 
 def _check_size(size: int) -> None:
@@ -85,19 +81,21 @@ def _check_size(size: int) -> None:
 
 
 def load(source: str | os.PathLike[str]) -> Scenario:
-    """The scenario in a file, in format 1 or the authors' format, or the preset of that name."""
+    """The scenario in a file, a link from the page, or the preset of that name.
+
+    The file may be a scenario in format 1 or the authors' format, or any result but CSV and TSV.
+    A link is only read: nothing is downloaded.
+    """
+    if not isinstance(source, str | os.PathLike):
+        raise refusal("source", source, "must be a file's path, a link or a preset's name")
     opened = find(source)
     warn_of(opened.notices)
     return opened.scenario
 
 
-def to_toml(scenario: Scenario) -> str:
-    return tomli_w.dumps(to_document(checked_scenario(scenario)))
-
-
-def save(scenario: Scenario, path: str | os.PathLike[str]) -> None:
+def save_scenario(scenario: Scenario, path: Path) -> None:
     """Write a scenario file that `load` reads back as an equal scenario."""
     data = to_toml(scenario).encode()
     _check_size(len(data))
-    with replacing(Path(path)) as file:
+    with replacing(path) as file:
         file.write(data)

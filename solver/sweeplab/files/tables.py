@@ -11,20 +11,16 @@ from functools import partial
 from typing import IO, Any, BinaryIO, TypeAlias
 
 import numpy as np
+import tomli_w
 from numpy.typing import NDArray
 
-from sweeplab.files.document import to_document
-from sweeplab.files.scenarios import to_toml
+from sweeplab.files.records import plain_document, record_of
 from sweeplab.scenario import Scenario
 from sweeplab.version import __version__
 
 Table: TypeAlias = Mapping[str, NDArray[Any]]
 SLAB = 1 << 19
-
-
-def record_of(scenario: Scenario) -> str:
-    """What made a file, as JSON."""
-    return json.dumps({"version": __version__, "scenario": to_document(scenario)})
+ROWS_A_PIECE = 2**15
 
 
 def inert(cell: object) -> object:
@@ -33,7 +29,9 @@ def inert(cell: object) -> object:
     return f"'{cell}" if dangerous else cell
 
 
-def _write_delimited(delimiter: str, file: BinaryIO, pieces: Iterable[Table], _: Scenario) -> None:
+def _write_delimited(
+    delimiter: str, file: BinaryIO, pieces: Iterable[Table], _: Scenario | None
+) -> None:
     for index, piece in enumerate(pieces):
         text = io.StringIO()
         writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
@@ -65,10 +63,11 @@ def _by_column(pieces: Iterable[Table]) -> Iterator[tuple[str, np.dtype[Any], in
             yield name, dtype, rows, column_bytes
 
 
-def _write_json(file: BinaryIO, pieces: Iterable[Table], scenario: Scenario) -> None:
+def _write_json(file: BinaryIO, pieces: Iterable[Table], scenario: Scenario | None) -> None:
     file.write(f'{record_of(scenario)[:-1]}, "columns": {{'.encode())
     for index, (name, dtype, _, data) in enumerate(_by_column(pieces)):
-        file.write(f"{',' * bool(index)}\n{json.dumps(name)}: [".encode())
+        comma = "," if index else ""
+        file.write(f"{comma}\n{json.dumps(name)}: [".encode())
         separator = ""
         while slab := data.read(SLAB // 8 * dtype.itemsize):
             column = np.frombuffer(slab, dtype)
@@ -81,9 +80,10 @@ def _write_json(file: BinaryIO, pieces: Iterable[Table], scenario: Scenario) -> 
     file.write(b"\n}}\n")
 
 
-def _write_npz(file: BinaryIO, pieces: Iterable[Table], scenario: Scenario) -> None:
+def _write_npz(file: BinaryIO, pieces: Iterable[Table], scenario: Scenario | None) -> None:
     with zipfile.ZipFile(file, "w") as archive:
-        for name, text in {"version": __version__, "scenario": to_toml(scenario)}.items():
+        toml = tomli_w.dumps(plain_document(scenario)[0] or {})
+        for name, text in {"version": __version__, "scenario": toml}.items():
             with archive.open(f"{name}.npy", "w") as entry:
                 np.save(entry, text)
         for name, dtype, rows, data in _by_column(pieces):
@@ -94,9 +94,23 @@ def _write_npz(file: BinaryIO, pieces: Iterable[Table], scenario: Scenario) -> N
                     entry.write(slab)
 
 
-TABLE_WRITERS: dict[str, Callable[[BinaryIO, Iterable[Table], Scenario], None]] = {
+TABLE_WRITERS: dict[str, Callable[[BinaryIO, Iterable[Table], Scenario | None], None]] = {
     ".csv": partial(_write_delimited, ","),
     ".tsv": partial(_write_delimited, "\t"),
     ".json": _write_json,
     ".npz": _write_npz,
 }
+
+
+def write_table(
+    pieces: Iterable[Table], file: BinaryIO, suffix: str, scenario: Scenario | None
+) -> None:
+    """The `pieces` have the same columns, and follow one another."""
+    TABLE_WRITERS[suffix](file, _in_small_pieces(pieces), scenario)
+
+
+def _in_small_pieces(pieces: Iterable[Table]) -> Iterator[Table]:
+    for piece in pieces:
+        rows = max(map(len, piece.values()))
+        for start in range(0, max(rows, 1), ROWS_A_PIECE):
+            yield {name: column[start : start + ROWS_A_PIECE] for name, column in piece.items()}

@@ -36,7 +36,8 @@ def unknown_name(
         return Mistake(f'"{name}" is unknown. Did you mean "{meant}"?{listing}', position)
     if called:
         product = f" For a product, write {name}*(…) and declare {name} under [parameters]."
-        return Mistake(f'there is no function "{name}".{product * declarable}{listing}', position)
+        advice = product if declarable else ""
+        return Mistake(f'there is no function "{name}".{advice}{listing}', position)
     if declarable:
         advice = f"To give it a value, declare {name} under [parameters]."
         return Mistake(f'"{name}" is unknown. {advice}{listing}', position, name)
@@ -55,7 +56,9 @@ def _meant(name: str, text: str, known: Collection[str], called: bool) -> str:
     if not called:
         if len(factors := _factors(name, known)) > 1:
             readings.add("*".join(factors))
-        for function in (function for function in FUNCTIONS if name.startswith(function)):
+        for function in FUNCTIONS:
+            if not name.startswith(function):
+                continue
             argument = name.removeprefix(function)
             letters = argument.lstrip("0123456789")
             if factors := _factors(letters, known):

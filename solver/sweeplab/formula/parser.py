@@ -262,7 +262,10 @@ class _Parser:
         depth = 0
         for index in range(self.index + ahead, len(self.tokens)):
             text = self.tokens[index].text
-            depth += (text in ("(", "{", r"\{")) - (text in (")", "}"))
+            if text in ("(", "{", r"\{"):
+                depth += 1
+            elif text in (")", "}"):
+                depth -= 1
             if depth <= 0 or (depth == 1 and text == ","):
                 return depth == 1 and self.peek(ahead).text == "("
         return False
@@ -282,10 +285,8 @@ class _Parser:
         rows = self.arguments(token)
         if not function.fewest <= len(rows) <= function.most:
             allowed = " or ".join(map(str, sorted({function.fewest, function.most})))
-            problem = (
-                f"{name} takes {allowed} argument{'s' * (function.most > 1)}, not {len(rows)}."
-            )
-            raise Mistake(problem, token.position)
+            noun = "arguments" if function.most > 1 else "argument"
+            raise Mistake(f"{name} takes {allowed} {noun}, not {len(rows)}.", token.position)
         row = function.build(self.program, *rows)
         return row if exponent is None else self.program.apply(Op.POWER, row, exponent)
 
@@ -302,7 +303,7 @@ class _Parser:
             return None
         if not self.program.literal(row) > 0:
             name = function.text
-            inverse = f", or a{name}(…) for the inverse" * (f"a{name}" in FUNCTIONS)
+            inverse = f", or a{name}(…) for the inverse" if f"a{name}" in FUNCTIONS else ""
             raise Mistake(f"write {name}(…)^n for a power{inverse}.", function.position)
         return row
 

@@ -1,33 +1,35 @@
 """What every memory kernel offers."""
 
+import math
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sweeplab.kernels.quadrature import gauss_panels, integral_to_infinity
+from sweeplab.errors import InputError, refusal
+from sweeplab.formula import Formula
+from sweeplab.kernels.hypotheses import Hypotheses
+from sweeplab.kernels.quadrature import integral_to_infinity
 from sweeplab.numeric import Array
 from sweeplab.parts import Part
 
+if TYPE_CHECKING:
+    from sweeplab.kernels.profile import Profile
 
-class Hypotheses(NamedTuple):
-    """Which of the paper's hypotheses on ρ hold."""
+MASS_TOLERANCE = 1e-6
 
-    finite_second_moment: bool = True
-    lipschitz: bool = True
-    non_increasing: bool = True
-    bounded_decay_rate: bool = True
 
-    def failures(self) -> list[str]:
-        """Each hypothesis that fails, in words."""
-        faults = (
-            "its second moment is infinite",
-            "it is not Lipschitz",
-            "it increases somewhere",
-            "its rate of decay −ρ′/ρ is unbounded",
-        )
-        return [fault for fault, holds in zip(faults, self, strict=True) if not holds]
+class Probes(NamedTuple):
+    """Evenly spaced ages, at which the kernel's table is checked against the kernel."""
+
+    spacing: float = 2.0**-8
+    number: int = 2**16
+
+    def ages(self) -> Array:
+        # Off the round numbers, on which jumps tend to lie.
+        return self.spacing * (np.arange(self.number) + 1 / math.pi)
 
 
 class Modes(NamedTuple):
@@ -39,26 +41,29 @@ class Modes(NamedTuple):
 
 @dataclass(frozen=True)
 class Kernel(Part):
-    """A density ρ(a) ≥ 0 of mass one over the ages a ≥ 0."""
+    """A density ρ(a) ≥ 0 of mass one over the ages a ≥ 0.
+
+    A subclass needs only `density`. All else then comes from a table of it.
+    """
 
     section = "kernel"
 
     def density(self, ages: ArrayLike) -> Array:
-        """ρ(a)."""
-        raise NotImplementedError
+        """ρ(a), for an array of ages."""
+        raise InputError(f"the kernel {type(self).__name__} must define density(ages)", "kernel")
 
     def tail(self, ages: ArrayLike) -> Array:
         """M(a), the mass older than a."""
-        raise NotImplementedError
+        return self._profile().tail(np.asarray(ages, dtype=float))
 
     @property
     def moments(self) -> tuple[float, float, float]:
         """μ₀ = 1, the mean age μ₁, and μ₂. The last two may be infinite."""
-        raise NotImplementedError
+        return self._profile().moments
 
     @property
     def hypotheses(self) -> Hypotheses:
-        raise NotImplementedError
+        return self._profile().hypotheses
 
     def resolving(self, h: float, duration: float) -> Self:
         """The same kernel, known at least as finely as such a run needs."""
@@ -73,12 +78,11 @@ class Kernel(Part):
 
     def mean_tails(self, h: float, count: int) -> Array:
         """m_j, the mean of M over [jh, (j+1)h], for j < count. For kernels without modes."""
-        raise NotImplementedError
+        return self._profile().mean_tails(h, count)
 
     def gauss_rules(self, h: float, count: int) -> tuple[Array, Array]:
         """Ages and weights that integrate against ρ, with a row for each of `count` steps."""
-        ages, weights = gauss_panels(h * np.arange(count + 1), 4)
-        return ages, weights * self.density(ages)
+        return self._profile().gauss_rules(h, count)
 
     def weights(self, h: float, count: int) -> Array:
         """w_j = M(jh) − M((j+1)h) for j < count."""
@@ -101,12 +105,12 @@ class Kernel(Part):
     @property
     def mass_in_doubt(self) -> float:
         """An estimate of the error in M."""
-        return 0.0
+        return self._profile().error
 
     @property
     def known_until(self) -> float:
         """The age beyond which ρ is lost in rounding, as 1 − tanh(a) is."""
-        return np.inf
+        return self._profile().density.known_until
 
     def reach(self, h: float, mass: float, most: int) -> int:
         """How many steps back hold all but `mass` of the average's weight, or else `most`."""
@@ -114,3 +118,31 @@ class Kernel(Part):
         tails = self.tail(h * np.append(1, steps + 1))
         enough = tails[1:] <= mass * tails[0]
         return int(steps[enough.argmax()]) if enough.any() else most
+
+    def _profile(self) -> "Profile":
+        return _of_density(self)
+
+
+class _OnArrays(Formula):
+    """A Python function that takes all its values at once."""
+
+    def __call__(self, *arguments: ArrayLike) -> Array:
+        assert callable(self.source)
+        with np.errstate(all="ignore"):
+            return np.full(np.shape(arguments[0]), self.source(*arguments), float)
+
+
+@lru_cache(maxsize=16)
+def _of_density(kernel: Kernel) -> "Profile":
+    profile = tabulated(_OnArrays("kernel", kernel.density, ("a",), None), Probes())
+    mass = profile.mass * profile.density.unit
+    if abs(mass - 1) > MASS_TOLERANCE + profile.error:
+        raise refusal("kernel", kernel, f"its density must have mass 1, not {mass:.8g}")
+    return profile
+
+
+def tabulated(rho: Formula, probes: Probes) -> "Profile":
+    from sweeplab.kernels.profile import Profile  # scipy.interpolate is slow to import
+
+    ages = probes.ages() if probes == Probes() else np.union1d(Probes().ages(), probes.ages())
+    return Profile(rho, ages)

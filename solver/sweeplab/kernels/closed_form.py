@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sweeplab.errors import refusal
-from sweeplab.kernels.base import Hypotheses, Kernel, Modes
+from sweeplab.kernels.base import Kernel, Modes
+from sweeplab.kernels.hypotheses import Hypotheses
 from sweeplab.numeric import Array
 from sweeplab.parts import setting
 from sweeplab.settings import Number
@@ -17,7 +18,20 @@ MIXTURE_TOLERANCE = 1e-11
 
 
 @dataclass(frozen=True)
-class Exponential(Kernel):
+class _ClosedForm(Kernel):
+    """It needs no table, and so has none of a table's errors."""
+
+    @property
+    def mass_in_doubt(self) -> float:
+        return 0.0
+
+    @property
+    def known_until(self) -> float:
+        return math.inf
+
+
+@dataclass(frozen=True)
+class Exponential(_ClosedForm):
     """ρ(a) = ε e^(−εa), for ε > 0. A large ε is a short memory."""
 
     kind = "exponential"
@@ -53,7 +67,7 @@ class Exponential(Kernel):
 
 
 @dataclass(frozen=True)
-class Algebraic(Kernel):
+class Algebraic(_ClosedForm):
     """ρ(a) ∝ (1 + a/τ)^(−α), for 1 < α ≤ 100. The paper's hypotheses need α > 3."""
 
     kind = "algebraic"

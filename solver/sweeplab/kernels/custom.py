@@ -4,13 +4,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sweeplab.formula import Source
-from sweeplab.kernels.base import Hypotheses, Kernel
+from sweeplab.kernels.base import Kernel, Probes, tabulated
 from sweeplab.numeric import Array
 from sweeplab.parts import FormulaPart, setting
 from sweeplab.settings import Expression
@@ -19,17 +19,6 @@ if TYPE_CHECKING:
     from sweeplab.kernels.profile import Profile
 
 MOST_PROBES = 2**20
-
-
-class Probes(NamedTuple):
-    """Evenly spaced ages, at which the kernel's table is checked against the kernel."""
-
-    spacing: float = 2.0**-8
-    number: int = 2**16
-
-    def ages(self) -> Array:
-        # Off the round numbers, on which jumps tend to lie.
-        return self.spacing * (np.arange(self.number) + 1 / math.pi)
 
 
 @dataclass(frozen=True)
@@ -67,38 +56,10 @@ class FormulaKernel(FormulaPart, Kernel):
     def density(self, ages: ArrayLike) -> Array:
         return self._profile().density(np.asarray(ages, dtype=float)) / self._profile().mass
 
-    def tail(self, ages: ArrayLike) -> Array:
-        return self._profile().tail(np.asarray(ages, dtype=float))
-
-    def mean_tails(self, h: float, count: int) -> Array:
-        return self._profile().mean_tails(h, count)
-
-    def gauss_rules(self, h: float, count: int) -> tuple[Array, Array]:
-        return self._profile().gauss_rules(h, count)
-
-    @property
-    def moments(self) -> tuple[float, float, float]:
-        return self._profile().moments
-
-    @property
-    def hypotheses(self) -> Hypotheses:
-        return self._profile().hypotheses
-
-    @property
-    def mass_in_doubt(self) -> float:
-        return self._profile().error
-
-    @property
-    def known_until(self) -> float:
-        return self._profile().density.known_until
-
     def _profile(self) -> "Profile":
-        return _tabulated(self, self.probes)
+        return _of_formula(self, self.probes)
 
 
 @lru_cache(maxsize=16)
-def _tabulated(kernel: FormulaKernel, probes: Probes) -> "Profile":
-    from sweeplab.kernels.profile import Profile  # scipy.interpolate is slow to import
-
-    ages = probes.ages() if probes == Probes() else np.union1d(Probes().ages(), probes.ages())
-    return Profile(kernel.formulas["rho"], ages)
+def _of_formula(kernel: FormulaKernel, probes: Probes) -> "Profile":
+    return tabulated(kernel.formulas["rho"], probes)

@@ -12,7 +12,7 @@ LANDMARK_EFFORT = 8_000_000  # numbers of the formula's program, over all its ev
 
 
 class Density:
-    """ρ, scaled to a height of about one. `ages` are increasing, and span all that matter."""
+    """ρ over a `unit` of about its height. `ages` are increasing, and span all that matter."""
 
     def __init__(self, rho: Formula, ages: Array) -> None:
         self._rho, self.ages = rho, ages
@@ -26,9 +26,9 @@ class Density:
         masses = np.cumsum(sizes * ages)
         self._median_age = ages[np.searchsorted(masses, masses[-1] / 2)]
         grown = ages > 1e-3 * self._median_age
-        self._unit = 2.0 ** np.frexp(sizes[grown].max())[1]
+        self.unit = 2.0 ** np.frexp(sizes[grown].max())[1]
         # (1 − cos a)/a² is lost to rounding at the youngest ages, where it is as good as constant.
-        lost = ~grown & (errors > 1e-5 * np.maximum(sizes, self._unit))
+        lost = ~grown & (errors > 1e-5 * np.maximum(sizes, self.unit))
         self._youngest = ages[lost].max(initial=0.0)
 
         # Where ρ truly ends, or underflows, its rounding error goes with it.
@@ -46,7 +46,7 @@ class Density:
         values = np.where(ages <= self._oldest, self._rho(ages), 0.0)
         if (missing := ~np.isfinite(values)).any():
             values[missing] = self._beside(ages[missing])
-        values /= self._unit
+        values /= self.unit
         if (negative := values < 0).any():
             beyond_rounding = ages[negative][values[negative] < -self.noise(ages[negative])]
             if len(beyond_rounding):
@@ -58,7 +58,7 @@ class Density:
         near, far = (self._rho(ages + ulps * np.spacing(ages)) for ulps in (4, 4096))
         if (missing := ~(np.isfinite(near) & np.isfinite(far))).any():
             raise self.refused(f"has no finite value at a = {ages[missing].min():.4g}")
-        if (poles := near / 1000 > np.abs(far) + self._unit).any():
+        if (poles := near / 1000 > np.abs(far) + self.unit).any():
             raise self.refused(f"has infinite mass at a = {ages[poles].min():.4g}")
         return near
 
@@ -71,7 +71,7 @@ class Density:
 
     def known_noise(self, ages: Array) -> Array:
         """As `noise`, but zero for a Python function."""
-        return self._rounding(np.maximum(ages, self._youngest)) / self._unit
+        return self._rounding(np.maximum(ages, self._youngest)) / self.unit
 
     def _rounding(self, ages: Array) -> Array:
         if callable(self._rho.source):

@@ -4,15 +4,35 @@ A hypothesis is said to fail only on evidence that rounding cannot have made. So
 very slight, or very far out, can be missed.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from sweeplab.kernels.base import Hypotheses
 from sweeplab.kernels.density import FADED, Density
 from sweeplab.numeric import Array
 
 FINE, COARSE = 2.0**-40, 2.0**-26  # spans, relative to the age, over which slopes are compared
 YOUNG_AGES = np.exp(np.arange(-34.0, 1))
 UNDERFLOW = 1e-280
+
+
+class Hypotheses(NamedTuple):
+    """Which of the paper's hypotheses on ρ hold."""
+
+    finite_second_moment: bool = True
+    lipschitz: bool = True
+    non_increasing: bool = True
+    bounded_decay_rate: bool = True
+
+    def failures(self) -> list[str]:
+        """Each hypothesis that fails, in words."""
+        faults = (
+            "its second moment is infinite",
+            "it is not Lipschitz",
+            "it increases somewhere",
+            "its rate of decay −ρ′/ρ is unbounded",
+        )
+        return [fault for fault, holds in zip(faults, self, strict=True) if not holds]
 
 
 def judged(rho: Density, edges: Array, second_moment: float) -> Hypotheses:

@@ -7,9 +7,8 @@ from numpy.typing import NDArray
 from scipy.interpolate import PPoly
 
 from sweeplab.formula import Formula
-from sweeplab.kernels.base import Hypotheses
 from sweeplab.kernels.density import Density
-from sweeplab.kernels.hypotheses import judged
+from sweeplab.kernels.hypotheses import Hypotheses, judged
 from sweeplab.kernels.quadrature import gauss_panels, remainder
 from sweeplab.numeric import Array
 from sweeplab.stopping import stop_if_asked
@@ -52,7 +51,7 @@ class Profile:
         self.mass = young + octaves.sum() + old
         if not self.mass > 0:
             looked = " at any age that was tried; a narrow pulse is found if given as a formula"
-            raise self.density.refused(f"has no mass{looked * callable(rho.source)}")
+            raise self.density.refused("has no mass" + (looked if callable(rho.source) else ""))
         if self.mass == np.inf:
             place = "age 0" if young > old else "old ages"
             raise self.density.refused(f"has infinite mass at {place}")

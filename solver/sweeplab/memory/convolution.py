@@ -1,5 +1,6 @@
 """A convolution whose input arrives one step at a time, at a cost of O(log² n) a step."""
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
@@ -47,12 +48,13 @@ class Convolution:
         self._column = end
         if end % BLOCK or end == start:
             return
-        span = end & -end
+        span = math.gcd(end, self.pending.shape[1])  # the largest power of two that divides it
         if span not in self._spectra:
             self._spectra[span] = np.fft.rfft(self._weights[: 2 * span])
         recent = self._history[:, end - span : end]
         if end == self.pending.shape[1]:
-            self.pending[:] = self._column = end = 0
+            self.pending[:] = 0  # the window is full, and starts again
+            self._column = end = 0
         for axes in _in_groups(len(recent), span):
             spectrum = np.fft.rfft(recent[axes], 2 * span) * self._spectra[span]
             self.pending[axes, end : end + span] += np.fft.irfft(spectrum)[:, span:]
@@ -75,7 +77,7 @@ def _replay(state: Array, weights: Array, start: int, values: Array, sums: Array
     for n in range(len(values)):
         for axis in range(len(state)):
             sums[n, axis] = state[axis, start + n]
-        pass_on(state, weights, start + n, values[n])
+            pass_on(state, weights, axis, start + n, values[n, axis])
 
 
 def correlated(weights: Array, samples: Array, count: int) -> Array:

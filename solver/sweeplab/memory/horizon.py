@@ -169,8 +169,9 @@ def _ages_that_weigh(kernel: Kernel, h: float, most: float) -> tuple[Array, Arra
     back = STEPS_BACK[: np.searchsorted(STEPS_BACK, min(most, oldest / h), "right")]
     tails = np.minimum.accumulate(kernel.tail(h * back))
     count = int((tails > FAINTEST).sum())
-    ends = 0 < count < len(back) and tails[count] == 0 and tails[count - 1] > 1e-100
-    return back[: count + ends], tails[: count + ends]
+    if 0 < count < len(back) and tails[count] == 0 and tails[count - 1] > 1e-100:
+        count += 1
+    return back[:count], tails[:count]
 
 
 def _offsets(past: Path, ages: Array) -> Array:

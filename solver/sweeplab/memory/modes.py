@@ -27,7 +27,7 @@ class ModeMemory:
         if trapezoidal:
             state, mean_tails = self._integrated_past(), uptake / decay
             free = float(shares @ mean_tails)
-            self._later = Recall(state, shares * mean_tails / free, uptake, 0, free, 1 - free)
+            self._later = Recall(state, shares * mean_tails / free, uptake, free=free, own=1 - free)
             # X⁰ owes nothing to itself, and then enters by only half a step.
             self._first = Recall(state, shares, 1 - np.exp(-decay) / mean_tails)
         else:
@@ -35,7 +35,7 @@ class ModeMemory:
             weights = shares * np.exp(decay[-1] - decay)
             total = float(weights.sum())
             free = total * float(np.exp(-decay[-1]))
-            self._later = Recall(self._summed_past()[0], weights / total, uptake, 0, free)
+            self._later = Recall(self._summed_past()[0], weights / total, uptake, free=free)
 
     def recall(self, wanted: int) -> tuple[int, Recall]:
         return (1, self._first) if self._first else (wanted, self._later)

@@ -9,8 +9,11 @@ import numba
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sweeplab.errors import InputError
 from sweeplab.numeric import Array, compiled
 from sweeplab.parts import Part
+from sweeplab.stopping import stop_if_asked
+from sweeplab.user_functions import returned_numbers
 
 # What a projection reports.
 INSIDE, MOVED, UNCONVERGED, FAILED = range(4)
@@ -20,15 +23,18 @@ Projection: TypeAlias = Callable[[Array, Array], int]
 
 PROJECTION = numba.types.FunctionType(numba.int64(numba.float64[::1], numba.float64[::1]))
 OUTLINE_POINTS = 192
+FAR = 1e6  # the projections of points this far out stand for the boundary
 
 
 @dataclass(frozen=True)
 class Shape(Part):
-    """A closed convex set, in its own frame."""
+    """A closed convex set, in its own frame.
+
+    A subclass needs only `nearest`. For speed it may have a compiled `projection` instead, with the
+    `geometry` that this reads. It is planar unless it overrides `dimension`.
+    """
 
     section = "shape"
-    projection: ClassVar[Any]
-    """A `Projection`, compiled if it can be."""
     round: ClassVar[bool] = False
     """Whether turning leaves the set as it is."""
 
@@ -36,13 +42,35 @@ class Shape(Part):
     def dimension(self) -> int | None:
         return 2
 
+    def nearest(self, point: Array) -> ArrayLike:
+        """The point of the set that is nearest to `point`, which may lie in the set."""
+        raise InputError(f"the shape {type(self).__name__} must define nearest(point)", "shape")
+
+    def projection(self, geometry: Array, point: Array) -> int:
+        """Move `point` to the nearest point of the set. Returns 1 if it has moved, and else 0."""
+        stop_if_asked()
+        nearest = returned_numbers("shape", self, self.nearest(point.copy()), len(point))
+        if (nearest == point).all():
+            return INSIDE
+        point[:] = nearest
+        return MOVED if np.isfinite(point).all() else FAILED
+
     def geometry(self) -> Array:
         """A fresh array of the numbers that `projection` needs. It may serve as scratch."""
-        raise NotImplementedError
+        return np.empty(0)
 
     def outline(self) -> Array:
         """Points of the boundary of a planar set, anticlockwise, with every corner among them."""
-        raise NotImplementedError
+        return self.project(FAR * circle())
+
+    @property
+    def calls_python(self) -> bool:
+        """Whether the projection is not compiled."""
+        return not numba.extending.is_jitted(self.projection)
+
+    def is_bounded(self, outline: Array) -> bool:
+        """Only a user's set can be unbounded, and its `outline` then reaches far out."""
+        return self.is_built_in or bool(np.abs(outline).max() < FAR / 10)
 
     def project(self, points: ArrayLike) -> Array:
         """The nearest point of the set to each of `points`, which has coordinates last."""

@@ -119,7 +119,8 @@ def by_bracketing(geometry: Array, point: Array) -> int:
     direction = 1.0 if (y - hit[2]) * hit[3] - (x - hit[1]) * hit[4] > 0 else -1.0
     near_pull = _pull(x, y, hit, direction)
     far, far_pull = near, near_pull
-    ray += direction > 0
+    if direction > 0:
+        ray += 1
     for _ in range(RAYS):
         if not far_pull > 0:
             break
@@ -136,15 +137,21 @@ def by_bracketing(geometry: Array, point: Array) -> int:
             break
         share = near_pull / (near_pull - far_pull)
         if round_ % 3 == 0:
-            share, width = (share if abs(far - near) < width / 2 else 0.5), abs(far - near)
+            if not abs(far - near) < width / 2:
+                share = 0.5
+            width = abs(far - near)
         angle = near + (far - near) * (share if 0 <= share <= 1 else 0.5)
         hit = shoot(geometry, program, angle, hit[0])
         pull = _pull(x, y, hit, direction)
         if abs(pull) <= 4e-16 * (abs(dx) + abs(dy)):
             break
         if pull > 0:
-            near, near_pull, far_pull, side = angle, pull, far_pull / (1 + (side > 0)), 1
+            if side > 0:
+                far_pull /= 2
+            near, near_pull, side = angle, pull, 1
         else:
-            far, far_pull, near_pull, side = angle, pull, near_pull / (1 + (side < 0)), -1
+            if side < 0:
+                near_pull /= 2
+            far, far_pull, side = angle, pull, -1
     point[0], point[1] = hit[1], hit[2]
     return MOVED if math.isfinite(hit[1] + hit[2]) else FAILED

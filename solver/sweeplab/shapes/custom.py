@@ -12,10 +12,9 @@ from sweeplab.numeric import Array, compiled, lengths
 from sweeplab.parts import FormulaPart, setting
 from sweeplab.settings import Choice, Expression
 from sweeplab.shapes import bracket
-from sweeplab.shapes.base import FAILED, INSIDE, MOVED, Projection, Shape, circle
+from sweeplab.shapes.base import INSIDE, Projection, Shape
 from sweeplab.shapes.newton import by_newton
 from sweeplab.shapes.survey import survey
-from sweeplab.stopping import stop_if_asked
 from sweeplab.user_functions import check_arguments, returned_numbers
 
 
@@ -97,9 +96,6 @@ class Everywhere(Shape):
     def dimension(self) -> None:
         return None
 
-    def geometry(self) -> Array:
-        return np.empty(0)
-
 
 @dataclass(frozen=True)
 class ProjectedShape(Shape):
@@ -114,21 +110,5 @@ class ProjectedShape(Shape):
     def dimension(self) -> None:
         return None
 
-    def projection(self, geometry: Array, point: Array) -> int:
-        stop_if_asked()
-        nearest = returned_numbers("shape", self.function, self.function(point.copy()), len(point))
-        if (nearest == point).all():
-            return INSIDE
-        point[:] = nearest
-        return MOVED if np.isfinite(point).all() else FAILED
-
-    def geometry(self) -> Array:
-        return np.empty(0)
-
-    def outline(self) -> Array:
-        return self.project(1e6 * circle())
-
-
-def is_unbounded(shape: Shape, outline: Array) -> bool:
-    """Only a set from Python can be, and its outline then reaches far out."""
-    return not shape.kind and bool(np.abs(outline).max() > 1e5)
+    def nearest(self, point: Array) -> Array:
+        return returned_numbers("shape", self.function, self.function(point), len(point))

@@ -1,4 +1,4 @@
-"""The paper's results, to check on any scenario. Each result has a `table()` of columns."""
+"""The paper's results, to check on any scenario. Each has a `table()`, and `plot` draws it."""
 
 from sweeplab.studies.balance import energy
 from sweeplab.studies.iterates import projection_steps

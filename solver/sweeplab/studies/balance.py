@@ -5,15 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from sweeplab.numeric import Array
+from sweeplab.progress import Progress, announced, part_of
 from sweeplab.scenario import Scenario
-from sweeplab.stepper import solve
-from sweeplab.studies.base import Progress, announced, require_one_particle, unwatched
+from sweeplab.stepper import simulate_quietly
+from sweeplab.studies.base import Study, require_one_particle
 from sweeplab.studies.excess import excesses
 from sweeplab.trajectory import Trajectory
 
 
-@dataclass(frozen=True, eq=False)
-class EnergyBalance:
+@dataclass(frozen=True, eq=False, repr=False)
+class EnergyBalance(Study):
     """One entry a step. The estimate says `left` ≤ `right`, unless there are `objections`:
 
         Eₙ + Σ_{k<n} D_k  ≤  e^(2tₙ) (E₀ + Σ_{k<n} e_k),   e_k = e(Cᵏ, Cᵏ⁺¹)² / h
@@ -36,24 +37,38 @@ class EnergyBalance:
     def holds(self) -> bool:
         return bool((self.left <= self.right * (1 + 1e-12) + 1e-20).all())
 
-    def table(self) -> dict[str, Array]:
-        return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+    def _finding(self) -> str:
+        verdict = "holds at every step" if self.holds else "fails at some step"
+        caveat = f", and does not apply: {'; '.join(self.objections)}" if self.objections else ""
+        return f"the estimate {verdict}{caveat}"
 
 
 @announced
-def energy(scenario: Scenario, *, progress: Progress = unwatched) -> EnergyBalance:
+def energy(scenario: Scenario, *, progress: Progress | bool = False) -> EnergyBalance:
     """Both sides of the energy estimate at every step, for any kernel and any bounded set."""
     require_one_particle(scenario, "the estimate needs a set that does not depend on the positions")
-    run = solve(scenario)
-    excess_sum = np.append(0, np.cumsum(excesses(scenario, run.t, progress) ** 2 / scenario.h))
+    run = simulate_quietly(scenario, progress=part_of(progress, 0, 0.5))
+    excess = excesses(scenario, run.t, part_of(progress, 0.5, 1))
+    excess_sum = np.append(0, np.cumsum(excess**2 / scenario.h))
     left = run.energy + np.append(0, np.cumsum(run.dissipation[:-1]))
     with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
         budget = run.energy[0] + excess_sum
         right = np.where(budget > 0, np.exp(2 * run.t) * budget, 0.0)
         free = scenario.kernel.tail(scenario.h)
         lag_bound = np.sqrt(2 * run.energy / free) if free > 0 else np.full(len(run), np.inf)
-    sides = excess_sum, left, right, run.lag, lag_bound
-    return EnergyBalance(run.t, run.energy, run.dissipation, *sides, _objections(run), run.notices)
+    return EnergyBalance(
+        t=run.t,
+        energy=run.energy,
+        dissipation=run.dissipation,
+        excess_sum=excess_sum,
+        left=left,
+        right=right,
+        lag=run.lag,
+        lag_bound=lag_bound,
+        objections=_objections(run),
+        notices=run.notices,
+        scenario=scenario,
+    )
 
 
 def _objections(run: Trajectory) -> tuple[str, ...]:

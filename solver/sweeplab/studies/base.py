@@ -1,46 +1,40 @@
 """What the studies share."""
 
-import inspect
-from collections.abc import Callable
-from functools import wraps
-from typing import Any, TypeAlias, TypeVar, cast
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sweeplab.errors import refusal, warn_of
+from sweeplab.errors import refusal
 from sweeplab.numeric import Array
 from sweeplab.scenario import Scenario, checked_scenario
-from sweeplab.user_functions import check_arguments
-
-Progress: TypeAlias = Callable[[float], object]
-"""Takes the share of the work that is done. It may raise to cancel the study."""
-
-Study = TypeVar("Study", bound=Callable[..., Any])
+from sweeplab.summary import on_one_line, preview, summary
 
 ROUNDING = 1e-11
 
 
-def unwatched(share: float) -> None:
-    """The progress of a study that nobody follows."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """The result of a study. `scenario` is the one that was studied, where it takes one."""
 
+    scenario: Scenario | None = field(default=None, kw_only=True)
 
-def announced(study: Study) -> Study:
-    """Have a study issue its result's `notices` as warnings, as `simulate` does."""
+    def table(self) -> dict[str, NDArray[Any]]:
+        """Every column by name. `pandas.DataFrame` accepts it."""
+        return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
 
-    @wraps(study)
-    def announcing(*arguments: Any, **options: Any) -> Any:
-        if "progress" in options:
-            check_arguments("progress", options["progress"], "share")
-        result = study(*arguments, **options)
-        warn_of(result.notices)
-        return result
+    def _finding(self) -> str:
+        raise NotImplementedError
 
-    return cast(Study, announcing)
+    def _previewed(self) -> dict[str, NDArray[Any]]:
+        return self.table()
 
-
-def quietly(study: Study) -> Study:
-    """A study with its notices left in the result, for the caller to show."""
-    return cast(Study, inspect.unwrap(study))
+    def __repr__(self) -> str:
+        facts = {"scenario": on_one_line(self.scenario)} if self.scenario else {}
+        headline = f"{type(self).__name__}: {self._finding()}"
+        text = summary(headline, facts, getattr(self, "notices", ()))
+        return f"{text}\n\n{preview(self._previewed())}"
 
 
 def require_one_particle(scenario: Scenario, reason: str) -> None:

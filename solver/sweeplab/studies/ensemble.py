@@ -5,12 +5,10 @@ slower than one thread, so they take turns at the Python for a whole group of ru
 """
 
 import threading
-from typing import Any
 
-import numba
 import numpy as np
 
-from sweeplab.loop import NO_FORCE, STRETCH, arguments_for, obstacle_of, take_steps
+from sweeplab.loop import NO_FORCE, STRETCH, Stretch, Workspace, take_steps, workspace_for
 from sweeplab.memory import memory_of
 from sweeplab.motions import Poses
 from sweeplab.notices import notices_at_start
@@ -29,22 +27,17 @@ def is_short(scenario: Scenario) -> bool:
     plain = scenario.scheme == "rectangular" and not (scenario.forced or scenario.cells)
     quick = scenario.steps < STRETCH and scenario.kernel.kind == "exponential"
     # A formula's projection may take long, and Newton's has more to report.
-    closed_form = not isinstance(scenario.shape, FormulaShape)
-    return plain and quick and closed_form and numba.extending.is_jitted(scenario.shape.projection)
+    closed_form = not (isinstance(scenario.shape, FormulaShape) or scenario.shape.calls_python)
+    return plain and quick and closed_form
 
 
 @compiled
-def _take_each(projection: Projection, calls: Any, taken: Array) -> None:
+def _take_each(
+    projection: Projection, calls: tuple[tuple[Workspace, Stretch], ...], taken: Array
+) -> None:
     for k in range(len(taken)):
-        # With *calls[k] the projection would be packed into a tuple, of which Numba warns.
-        geometry, turns, centre, angle, scale, force = calls[k][:6]
-        state, weights, uptake, start, free, own = calls[k][6:12]
-        position, average, status, scratch, general = calls[k][12:]
-        taken[k] = take_steps(
-            projection, geometry, turns, centre, angle, scale, force,
-            state, weights, uptake, start, free, own,
-            position, average, status, scratch, general,
-        )  # fmt: skip
+        workspace, stretch = calls[k]
+        taken[k] = take_steps(projection, workspace, stretch)
 
 
 class Ensemble:
@@ -52,7 +45,7 @@ class Ensemble:
 
     def __init__(self) -> None:
         self._runs: list[Trajectory] = []
-        self._calls: list[tuple[Any, ...]] = []
+        self._calls: list[tuple[Workspace, Stretch]] = []
         self._poses: dict[object, tuple[Array, Poses]] = {}
 
     def add(self, scenario: Scenario) -> None:
@@ -66,10 +59,8 @@ class Ensemble:
         recall = memory.recall(len(t))[1]
         notices = notices_at_start(scenario) + memory.horizon.notices
         position, average = np.empty((2, *poses.centre.shape))
-        outputs = position, average, np.empty(len(t), np.int8)
-        self._calls.append(
-            arguments_for(obstacle_of(scenario.shape), poses, NO_FORCE, recall, *outputs)
-        )
+        stretch = Stretch(poses, NO_FORCE, recall, position, average, np.empty(len(t), np.int8))
+        self._calls.append((workspace_for(scenario.shape, recall), stretch))
         self._runs.append(Trajectory(scenario, 0, t, position, average, tuple(notices)))
 
     def run(self) -> list[Trajectory | None]:
@@ -77,7 +68,8 @@ class Ensemble:
         taken = np.zeros(len(self._runs))
         if self._runs:
             # A tuple's length is part of its type, so one length spares more compilations.
-            calls = (*self._calls, *self._calls[:1] * (GROUP - len(self._calls)))
+            unused = [self._calls[0]] * (GROUP - len(self._calls))
+            calls = tuple(self._calls + unused)
             call_with(_take_each, self._runs[0].scenario.shape.projection, calls, taken)
         return [
             run if len(run) == count else None for run, count in zip(self._runs, taken, strict=True)

@@ -5,10 +5,9 @@ import numpy as np
 from sweeplab.errors import refusal
 from sweeplab.motions import Poses
 from sweeplab.numeric import Array, lengths
+from sweeplab.progress import Progress
 from sweeplab.scenario import Scenario
 from sweeplab.shapes import Ball, Shape
-from sweeplab.shapes.custom import is_unbounded
-from sweeplab.studies.base import Progress
 
 BATCH = 256
 ZOOMS, POINTS_A_ZOOM = 5, 9
@@ -23,7 +22,7 @@ def excesses(scenario: Scenario, t: Array, progress: Progress) -> Array:
     if not (np.diff(poses.angle).any() or np.diff(poses.scale).any()):
         return shifts  # exact for a bounded set, and an upper bound for any other
     outline = shape.outline()
-    if is_unbounded(shape, outline):
+    if not shape.is_bounded(outline):
         raise refusal(
             "shape", shape, "the excess of a set that turns is finite only if it is bounded"
         )

@@ -12,12 +12,13 @@ from sweeplab.numeric import Array, lengths
 from sweeplab.settings import Numbers
 from sweeplab.shapes import FormulaShape, Shape, newton
 from sweeplab.shapes.base import INSIDE, MOVED
+from sweeplab.studies.base import Study
 
 STAGES = np.array(["start", "newton", "tangent", "refined"])
 
 
-@dataclass(frozen=True, eq=False)
-class Iterates:
+@dataclass(frozen=True, eq=False, repr=False)
+class Iterates(Study):
     """Each point's `stage` is ``start``, ``newton`` on the way to the boundary, ``tangent`` after
     a tangential step, or ``refined`` when back on the boundary. `exact` is by bracketing."""
 
@@ -25,10 +26,16 @@ class Iterates:
     points: Array
     exact: Array
     converged: bool
+    shape: Shape
 
     @property
     def error(self) -> Array:
         return lengths(self.points - self.exact)
+
+    @property
+    def landing(self) -> int:
+        """The index of the point at which Newton's method reaches the boundary."""
+        return int(np.isin(self.stage, ("start", "newton")).sum()) - 1
 
     def table(self) -> dict[str, NDArray[Any]]:
         return {
@@ -37,6 +44,10 @@ class Iterates:
             "y": self.points[:, 1],
             "error": self.error,
         }
+
+    def _finding(self) -> str:
+        verdict = "converged" if self.converged else "did not converge"
+        return f"Newton's projection {verdict}, and ends {self.error[-1]:.2g} from the exact one"
 
 
 def projection_steps(shape: Shape, point: Sequence[float]) -> Iterates:
@@ -49,4 +60,4 @@ def projection_steps(shape: Shape, point: Sequence[float]) -> Iterates:
     trace = np.empty((newton.LONGEST_TRACE, 3))
     status, count = newton.iterate(shape.geometry(), start, trace)
     stages = STAGES[trace[:count, 0].astype(int)]
-    return Iterates(stages, trace[:count, 1:], exact, status in (INSIDE, MOVED))
+    return Iterates(stages, trace[:count, 1:], exact, status in (INSIDE, MOVED), shape)

@@ -7,10 +7,11 @@ import numpy as np
 
 from sweeplab.kernels import Exponential
 from sweeplab.numeric import Array, lengths
+from sweeplab.progress import Progress, announced, part_of
 from sweeplab.scenario import Scenario
 from sweeplab.settings import Number, Numbers
-from sweeplab.stepper import solve
-from sweeplab.studies.base import Progress, announced, fitted_order, require_one_particle, unwatched
+from sweeplab.stepper import simulate_quietly
+from sweeplab.studies.base import Study, fitted_order, require_one_particle
 from sweeplab.studies.gathering import Gathering
 from sweeplab.trajectory import Trajectory
 
@@ -18,8 +19,8 @@ EPSILONS = (4.0, 16.0, 64.0, 256.0, 1024.0)
 STEPS_A_MEMORY = 8
 
 
-@dataclass(frozen=True, eq=False)
-class ShortMemory:
+@dataclass(frozen=True, eq=False, repr=False)
+class ShortMemory(Study):
     """The largest distance to the classical process for each ε. It falls like ε^(−order)."""
 
     epsilon: Array
@@ -28,8 +29,9 @@ class ShortMemory:
     order: float | None
     notices: tuple[str, ...]
 
-    def table(self) -> dict[str, Array]:
-        return {"epsilon": self.epsilon, "distance": self.distance}
+    def _finding(self) -> str:
+        rate = "only rounding" if self.order is None else f"falling at the rate {self.order:.2f}"
+        return f"the distance to the classical process is {rate}, with h = {self.h:.3g}"
 
 
 @announced
@@ -38,7 +40,7 @@ def short_memory(
     epsilons: Sequence[float] = EPSILONS,
     h: float | None = None,
     *,
-    progress: Progress = unwatched,
+    progress: Progress | bool = False,
 ) -> ShortMemory:
     """Run with an exponential kernel for each ε. The true rate shows only while εh ≪ 1, so
     unless `h` is given it is lowered to 1/(8ε) for the largest ε."""
@@ -52,14 +54,16 @@ def short_memory(
     if scenario.forced:
         notices.append("A force drives a free particle at speed εf, so it has no limit as ε grows.")
     for index, epsilon in enumerate(epsilons):
-        progress(index / len(epsilons))
-        run = solve(scenario.replace(kernel=Exponential(epsilon), h=h))
+        share = part_of(progress, index / len(epsilons), (index + 1) / len(epsilons))
+        run = simulate_quietly(scenario.replace(kernel=Exponential(epsilon), h=h), progress=share)
         distances.append(classical_distance(run))
         gathering.add(f"ε = {epsilon:g}", run.notices)
         scale = max(scale, np.abs(run.position).max())
     order = fitted_order(1 / np.array(epsilons), np.array(distances), scale)
     notices += gathering.notices
-    return ShortMemory(np.array(epsilons), np.array(distances), h, order, tuple(notices))
+    return ShortMemory(
+        np.array(epsilons), np.array(distances), h, order, tuple(notices), scenario=scenario
+    )
 
 
 def classical_distance(run: Trajectory) -> float:

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from sweeplab.errors import refusal
-from sweeplab.numeric import Array, lengths
+from sweeplab.numeric import Array
+from sweeplab.progress import Progress, announced, part_of
 from sweeplab.scenario import Scenario
 from sweeplab.settings import Number, Numbers
-from sweeplab.stepper import solve
-from sweeplab.studies.base import Progress, announced, fitted_order, require_one_particle, unwatched
+from sweeplab.stepper import simulate_quietly
+from sweeplab.studies.base import Study, fitted_order, require_one_particle
 from sweeplab.studies.gathering import Gathering
 from sweeplab.trajectory import Trajectory
 
@@ -18,8 +19,8 @@ PAPER_STEPS = tuple(2.0**-k for k in range(2, 9))
 PAPER_REFERENCE = 2.0**-10
 
 
-@dataclass(frozen=True, eq=False)
-class Convergence:
+@dataclass(frozen=True, eq=False, repr=False)
+class Convergence(Study):
     """One entry for each h. `order` is None where there is no error to fit.
 
     `product_max` is max(−product)/h², and `product_l2` is ‖product/h‖ in ℓ².
@@ -33,9 +34,8 @@ class Convergence:
     order: float | None
     notices: tuple[str, ...]
 
-    def table(self) -> dict[str, Array]:
-        names = ("h", "l2_error", "product_max", "product_l2", "h1_norm")
-        return {name: getattr(self, name) for name in names}
+    def _finding(self) -> str:
+        return "no error to fit" if self.order is None else f"fitted order {self.order:.2f}"
 
 
 @announced
@@ -44,7 +44,7 @@ def convergence(
     steps: Sequence[float] = PAPER_STEPS,
     reference: float = PAPER_REFERENCE,
     *,
-    progress: Progress = unwatched,
+    progress: Progress | bool = False,
 ) -> Convergence:
     """Compare runs at each of `steps` with one at the step `reference`, which divides them."""
     require_one_particle(
@@ -57,19 +57,25 @@ def convergence(
             raise refusal("steps", h, f"must be a whole multiple above one of {reference:g}")
     if max(steps) > scenario.T:
         raise refusal("time.T", scenario.T, f"must be at least the largest step, {max(steps):g}")
-    fine = solve(scenario.replace(h=reference))
-    rows, gathering = [], Gathering()
-    for index, h in enumerate(steps):
-        progress((index + len(steps)) / (2 * len(steps)))
-        run = solve(scenario.replace(h=h))
+    # The share of all steps that has been taken after each run, the reference first.
+    done = np.cumsum(1 / np.array([reference, *steps]))
+    done /= done[-1]
+    fine = simulate_quietly(scenario.replace(h=reference), progress=part_of(progress, 0, done[0]))
+    errors, largest_products, product_norms, h1_norms = np.empty((4, len(steps)))
+    gathering = Gathering()
+    for k, h in enumerate(steps):
+        share = part_of(progress, done[k], done[k + 1])
+        run = simulate_quietly(scenario.replace(h=h), progress=share)
         gathering.add(f"h = {h:g}", run.notices)
-        gaps = (run.position - fine.position[:: round(h / reference)][: len(run)])[1:]
-        product = run.product[1:]
-        sizes = -product.min() / h**2 + 0.0, np.linalg.norm(product / h), h1_norm(run)
-        rows.append((h, np.sqrt(h * (gaps**2).sum()), *sizes))
+        at_same_times = fine.position[:: round(h / reference)][: len(run)]
+        gaps, product = (run.position - at_same_times)[1:], run.product[1:]
+        errors[k] = np.sqrt(h * (gaps**2).sum())
+        largest_products[k] = -product.min() / h**2 + 0.0  # which turns −0 into 0
+        product_norms[k] = np.linalg.norm(product / h)
+        h1_norms[k] = h1_norm(run)
     gathering.add(f"h = {reference:g}", fine.notices)
-    columns, notices = np.array(rows).T, list(gathering.notices)
-    order = fitted_order(columns[0], columns[1], np.abs(fine.position).max() * np.sqrt(scenario.T))
+    notices = list(gathering.notices)
+    order = fitted_order(np.array(steps), errors, np.abs(fine.position).max() * np.sqrt(scenario.T))
     if order is None:
         cause = (
             "the set never touches the particle"
@@ -77,21 +83,18 @@ def convergence(
             else "the scheme is exact here"
         )
         notices.append(f"There is no error beyond rounding, so no order is fitted: {cause}.")
-    h_column, error, product_max, product_l2, norm = columns
-    return Convergence(h_column, error, product_max, product_l2, norm, order, tuple(notices))
+    return Convergence(
+        h=np.array(steps),
+        l2_error=errors,
+        product_max=largest_products,
+        product_l2=product_norms,
+        h1_norm=h1_norms,
+        order=order,
+        notices=tuple(notices),
+        scenario=scenario,
+    )
 
 
 def h1_norm(run: Trajectory) -> float:
     """‖∂ₜX_h‖ in L²(0, T): the root of Σ |Xⁿ⁺¹ − Xⁿ|² / h."""
     return float(np.sqrt((np.diff(run.position, axis=0) ** 2).sum() / run.scenario.h))
-
-
-def both_pasts(scenario: Scenario) -> dict[str, Scenario]:
-    """A planar scenario with a past that ends in C(0), and one that does not. One is its own."""
-    start, pose = scenario.past_path(np.zeros(1)), scenario.motion.poses(np.zeros(1))
-    nearest = pose.to_world(scenario.shape.project(pose.to_body(start)))[0, 0]
-    if lengths(nearest - start[0]) > 1e-12 * (1 + lengths(nearest)):
-        return {"compatible": scenario.replace(past=tuple(nearest)), "incompatible": scenario}
-    beyond = max(2.0, 2 * pose.scale[0] * lengths(scenario.shape.outline()).max())
-    outside = scenario.replace(past=tuple(pose.centre[0] + np.array([beyond, 0])))
-    return {"compatible": scenario, "incompatible": outside}

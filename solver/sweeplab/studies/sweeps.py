@@ -11,21 +11,20 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from sweeplab.errors import InputError, RunError, not_among, refusal
-from sweeplab.files.editing import SHORT_KEYS
+from sweeplab.errors import InputError, RunError, not_among
 from sweeplab.numeric import Array
+from sweeplab.progress import Progress, announced, part_of
 from sweeplab.scenario import Scenario, checked_scenario
-from sweeplab.settings import Numbers, is_list
-from sweeplab.stepper import solve
+from sweeplab.stepper import simulate_quietly
 from sweeplab.stopping import Stop, stop_if_asked
-from sweeplab.studies.axes import sweepable, with_settings
-from sweeplab.studies.base import Progress, announced, unwatched
+from sweeplab.studies.base import Study
 from sweeplab.studies.ensemble import GROUP, PYTHON_TURN, Ensemble, is_short
 from sweeplab.studies.gathering import Gathering
 from sweeplab.studies.limit import classical_distance
 from sweeplab.studies.refinement import h1_norm
 from sweeplab.trajectory import Trajectory
 from sweeplab.user_functions import check_arguments
+from sweeplab.variants import checked_axes, with_settings
 
 Metric: TypeAlias = Callable[[Trajectory], Any]
 
@@ -44,8 +43,8 @@ MOST_TASKS = 64
 SECONDS_BETWEEN_REPORTS = 0.25
 
 
-@dataclass(frozen=True, eq=False)
-class Sweep:
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Study):
     """`values` has one axis for each setting. Where a point failed it is NaN, and `failures`
     has the reason under its index. `notices` has those of the runs, once each."""
 
@@ -56,10 +55,20 @@ class Sweep:
     notices: tuple[str, ...] = ()
 
     def table(self) -> dict[str, NDArray[Any]]:
-        grids = np.meshgrid(*self.axes.values(), indexing="ij")
         reasons = [self.failures.get(index, "") for index in np.ndindex(self.values.shape)]
+        return {**self._previewed(), "failure": np.array(reasons)}
+
+    def _previewed(self) -> dict[str, NDArray[Any]]:
+        grids = np.meshgrid(*self.axes.values(), indexing="ij")
         settings = {key: grid.ravel() for key, grid in zip(self.axes, grids, strict=True)}
-        return {**settings, self.metric: self.values.ravel(), "failure": np.array(reasons)}
+        return {**settings, self.metric: self.values.ravel()}
+
+    def _finding(self) -> str:
+        grid = " × ".join(f"{len(values):,} values of {key}" for key, values in self.axes.items())
+        known = self.values[~np.isnan(self.values)]
+        span = f"runs from {known.min():.4g} to {known.max():.4g}" if len(known) else "has no value"
+        failed = f", of which {len(self.failures):,} points failed" if self.failures else ""
+        return f"{self.metric} {span} over {grid}{failed}"
 
 
 class Outcome(NamedTuple):
@@ -75,7 +84,7 @@ def sweep(
     metric: str | Metric = "max_lag",
     *,
     executor: Executor | None = None,
-    progress: Progress = unwatched,
+    progress: Progress | bool = False,
 ) -> Sweep:
     """`over` gives the values of each setting, by a key such as ``epsilon``, ``shape.R``,
     ``motion.frequency.y`` or ``parameters.k``. `metric` is a name or a function of the run.
@@ -86,10 +95,10 @@ def sweep(
         check_arguments("metric", metric, "run")
     elif not isinstance(metric, str) or metric not in METRICS:
         raise not_among("metric", metric, METRICS)
-    axes = _checked_axes(checked_scenario(scenario), over)
+    axes = checked_axes(checked_scenario(scenario), "over", over, MOST_POINTS)
     values = np.empty(tuple(map(len, axes.values())))
     failures, gathering = {}, Gathering()
-    outcomes = _outcomes(scenario, axes, metric, executor, progress)
+    outcomes = _outcomes(scenario, axes, metric, executor, part_of(progress, 0, 1))
     for index, outcome in zip(np.ndindex(values.shape), outcomes, strict=True):
         values[index] = outcome.value
         if outcome.failure is not None:
@@ -97,24 +106,7 @@ def sweep(
         else:
             gathering.add(_named(axes, index) if outcome.notices else "", outcome.notices)
     name = metric if isinstance(metric, str) else getattr(metric, "__name__", "metric")
-    return Sweep(name, axes, values, failures, gathering.notices)
-
-
-def _checked_axes(scenario: Scenario, over: Mapping[str, Sequence[float]]) -> dict[str, Array]:
-    if not hasattr(over, "items"):
-        raise refusal("over", over, 'must give values by setting, such as {"epsilon": [1, 2]}')
-    known = sweepable(scenario)
-    keys = [SHORT_KEYS.get(key, key) for key, _ in over.items()]
-    if not 1 <= len(set(keys)) == len(keys) <= 2:
-        raise refusal("over", list(over), "must name one setting, or two different ones")
-    for key in (key for key in keys if key not in known):
-        raise not_among("setting", key, known)
-    counts = [len(values) for _, values in over.items() if is_list(values)]
-    if math.prod(counts) > MOST_POINTS:
-        size = " × ".join(f"{count:,}" for count in counts)
-        rule = f"that is {size} points, and a sweep takes at most {MOST_POINTS:,}: use fewer values"
-        raise refusal("over", list(over), rule)
-    return {key: np.array(Numbers().check(key, values)) for key, values in over.items()}
+    return Sweep(name, axes, values, failures, gathering.notices, scenario=scenario)
 
 
 def _named(axes: dict[str, Array], index: tuple[int, ...]) -> str:
@@ -130,7 +122,7 @@ def _outcomes(
 ) -> list[Outcome]:
     """One for each point, in order. If this is interrupted, the work in other threads ends too."""
     numbers = range(math.prod(map(len, axes.values())))
-    size = -(-len(numbers) // MOST_TASKS)
+    size = math.ceil(len(numbers) / MOST_TASKS)
     pool, stop = executor or ThreadPoolExecutor(_cores()), Stop()
     tasks = []
     outcomes: list[Outcome] = []
@@ -172,14 +164,13 @@ def _measure(
 def _points(axes: dict[str, Array], numbers: range) -> Iterator[dict[str, float]]:
     indices = np.unravel_index(numbers, tuple(map(len, axes.values())))
     columns = [values[index].tolist() for values, index in zip(axes.values(), indices, strict=True)]
-    keys = [SHORT_KEYS.get(key, key) for key in axes]
-    return (dict(zip(keys, point, strict=True)) for point in zip(*columns, strict=True))
+    return (dict(zip(axes, point, strict=True)) for point in zip(*columns, strict=True))
 
 
 def _measure_alone(scenario: Scenario, point: dict[str, float], measure: Metric) -> Outcome:
     stop_if_asked()
     try:
-        run = solve(with_settings(scenario, point))
+        run = simulate_quietly(with_settings(scenario, point))
         return Outcome(float(measure(run)), run.notices)
     except (InputError, RunError) as error:
         return Outcome(failure=str(error))

@@ -12,15 +12,16 @@ from sweeplab.memory.horizon import horizon_of
 from sweeplab.motions import Lissajous
 from sweeplab.notices import about_constants, about_kernel, about_step
 from sweeplab.numeric import Array
+from sweeplab.progress import Progress, announced, part_of
 from sweeplab.scenario import Parameters, Scenario
 from sweeplab.settings import Expression
 from sweeplab.shapes import Everywhere
-from sweeplab.stepper import solve
-from sweeplab.studies.base import announced
+from sweeplab.stepper import simulate_quietly
+from sweeplab.studies.base import Study
 
 
-@dataclass(frozen=True, eq=False)
-class Comparison:
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Study):
     """One entry a step, in the paper's letters: the solution Z, the resolvent Q, the initial
     layer W and the super-solution S. The last two are NaN where the mean age is infinite.
 
@@ -40,8 +41,25 @@ class Comparison:
     discrete_moments: tuple[float, float, float]
     notices: tuple[str, ...]
 
-    def table(self) -> dict[str, Array]:
-        return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+    @property
+    def has_bound(self) -> bool:
+        return bool(np.isfinite(self.S).all())
+
+    @property
+    def rounding(self) -> float:
+        """A residual of this size is only rounding."""
+        return float(1e-10 * self.S.max())
+
+    @property
+    def holds(self) -> bool:
+        """Whether |Z| ≤ S at every step."""
+        return bool((np.abs(self.Z) <= self.S * (1 + 1e-12)).all())
+
+    def _finding(self) -> str:
+        if not self.has_bound:
+            return "there is no bound S"
+        verdict = "|Z| ≤ S at every step" if self.holds else "|Z| exceeds S at some step"
+        return f"{verdict}, and the least residual is {self.residual.min():.3g}"
 
 
 @announced
@@ -54,6 +72,7 @@ def comparison(
     past: Source = 0.0,
     corrector: bool = True,
     parameters: Mapping[str, float] | None = None,
+    progress: Progress | bool = False,
 ) -> Comparison:
     """Solve the equation, and build S with C = max f̃. Without `corrector`, S leaves out W."""
     parameters = Parameters({} if parameters is None else parameters)
@@ -71,7 +90,8 @@ def comparison(
         force=[source],
         parameters=parameters,
     )
-    kernel, h, run = line.kernel, line.h, solve(line)
+    kernel, h = line.kernel, line.h
+    run = simulate_quietly(line, progress=part_of(progress, 0, 0.1))
     count, f = len(run), line.force_path(run.t)[:, 0]
     horizon = horizon_of(kernel, h, line.past_path)
     reach = horizon.steps
@@ -89,22 +109,35 @@ def comparison(
     layer = upper = residual = np.full(count, np.nan)
     if np.isfinite(mean_age := moments[1]):
         # The past −t gives Σ_{j>n} (j − n) h w_j, summed here in full however heavy the tail.
-        layer = _response(line, (mean_age - h * np.append(0, np.cumsum(tails[1:count]))).clip(0))
+        from_past = (mean_age - h * np.append(0, np.cumsum(tails[1:count]))).clip(0)
+        layer = _response(line, from_past, part_of(progress, 0.1, 0.55))
         still_to_come = np.maximum.accumulate(envelope[::-1])[::-1]
         upper = envelope.max() + h * np.cumsum(still_to_come) / mean_age
-        upper = upper + corrector * envelope.max() / mean_age * layer
+        if corrector:
+            upper = upper + envelope.max() / mean_age * layer
         residual = upper - _convolved(weights, upper) - envelope
     else:
         notices.append("The kernel's mean age is infinite, so W and S do not exist.")
-    resolvent = _response(line, weights / h)
-    arrays = run.position[:, 0], resolvent, layer, upper, f + given, envelope, residual
-    return Comparison(run.t, *arrays, kernel.moments, moments, tuple(notices))
+    return Comparison(
+        t=run.t,
+        Z=run.position[:, 0],
+        Q=_response(line, weights / h, part_of(progress, 0.55, 1)),
+        W=layer,
+        S=upper,
+        g=f + given,
+        envelope=envelope,
+        residual=residual,
+        moments=kernel.moments,
+        discrete_moments=moments,
+        notices=tuple(notices),
+    )
 
 
-def _response(line: Scenario, source: Array) -> Array:
+def _response(line: Scenario, source: Array, progress: Progress) -> Array:
     """The solution for a source given step by step, and no past."""
     values, h = source.tolist(), line.h
-    return solve(line.replace(past=[0.0], force=lambda t: values[round(t / h)])).position[:, 0]
+    driven = line.replace(past=[0.0], force=lambda t: values[round(t / h)])
+    return simulate_quietly(driven, progress=progress).position[:, 0]
 
 
 def _convolved(first: Array, second: Array) -> Array:

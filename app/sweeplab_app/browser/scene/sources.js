@@ -1,12 +1,14 @@
 // The plots, and writes to their data sources by name.
 
 import { embedRoots, listFirst, setData, tameOverlay } from "../internals.js";
+import { restyle } from "../ui/theme.js";
 
 /** Put a simulator's plots on screen. They are a Bokeh document of their own, which never syncs. */
 export async function embedPlots(shell) {
   const place = ({ id, attributes }) => [id, shell.byId(`${attributes.name}-plot`).firstChild];
   const bokeh = await embedRoots(shell.plots, Object.fromEntries(shell.plots.roots.map(place)));
   shell.documents.add(bokeh);
+  restyle(shell, bokeh);
   if (shell.ownsPage) listFirst(bokeh);
   return bokeh;
 }

@@ -2,6 +2,16 @@
 
 import { pictureOf } from "./query.js";
 
+/** Play a run that has just been loaded, unless the `page` names a time to stand at. */
+export function begin({ shell, player }, page, t = 0, playing = true) {
+  const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
+  const plays = page.t === undefined && playing && !calm;
+  player.seek(page.t ?? t);
+  // Elsewhere Python may be waiting for `playing` to end.
+  player.looping = plays && shell.ownsPage;
+  player.play(plays);
+}
+
 export class Opener {
   #shell;
   #screen;
@@ -53,13 +63,8 @@ export class Opener {
     return page;
   }
 
-  async #begin(page, t = 0, playing = true) {
-    const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
-    const plays = page.t === undefined && playing && !calm;
-    this.#player.seek(page.t ?? t);
-    // Elsewhere Python may be waiting for `playing` to end.
-    this.#player.looping = plays && this.#shell.ownsPage;
-    this.#player.play(plays);
+  async #begin(page, t, playing) {
+    begin({ shell: this.#shell, player: this.#player }, page, t, playing);
     if (page.drag) await this.#drag.start();
   }
 }

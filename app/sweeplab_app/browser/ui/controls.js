@@ -86,6 +86,21 @@ function slider(spec, submit) {
   };
 }
 
+/** A slider that stops only at some values. */
+function recorded({ key, label, values }, submit) {
+  const range = element("input", { type: "range", min: 0, max: values.length - 1 });
+  const [field, shown] = [new Field(key, range, submit), element("span", { className: "value" })];
+  const show = ({ value }) => {
+    range.value = values.indexOf(value);
+    range.ariaValueText = shown.textContent = rounded(value, 4);
+  };
+  range.oninput = () => {
+    show({ value: values[range.value] });
+    field.send(values[range.value]);
+  };
+  return { nodes: [element("div", { className: "row" }, field.label(label), range, shown)], show };
+}
+
 /** A name with its explanation beside it, above a control that needs the whole width. */
 function titled(name, help) {
   return element(
@@ -179,7 +194,7 @@ function adder(spec, submit) {
   };
 }
 
-const BUILDERS = { slider, axes, text, summary: text, choice, switch: toggle, adder };
+const BUILDERS = { slider, recorded, axes, text, summary: text, choice, switch: toggle, adder };
 
 export function control(spec, submit) {
   const { nodes, show, explained } = BUILDERS[spec.kind](spec, submit);

@@ -1,4 +1,4 @@
-// The export dialog: what is shown as a figure, an animation or a table, and the run in Python.
+// The export dialog: what is shown as a figure, an animation, a web page or a table, and Python.
 
 import { copy, download, setText } from "../dom.js";
 import { SIMULATION } from "../state/screen.js";
@@ -42,14 +42,21 @@ export function setUpExports(parts) {
   for (const choice of shell.all("[data-format]")) {
     choice.onclick = async () => {
       const [name, request] = exportOf(parts, choice.dataset.format);
-      const { error, file, failure, cancelled } = await lane.run(request, (share) => {
+      const {
+        error,
+        file,
+        failure,
+        notices = [],
+        cancelled,
+      } = await lane.run(request, (share) => {
         shell.byId("export-cancel").hidden = false;
         say(`Making ${name}: ${Math.round(100 * share)}%`);
       });
       shell.byId("export-cancel").hidden = true;
       if (file) download(name, file);
       const done = failure ? `${name} ends early: ${failure}` : `Made ${name}.`;
-      say(cancelled ? "Cancelled." : error ? `${name} was not made: ${error.message}` : done);
+      const told = [done, ...notices].join(" ");
+      say(cancelled ? "Cancelled." : error ? `${name} was not made: ${error.message}` : told);
     };
   }
 }

@@ -35,10 +35,19 @@ export function setUpFiles(shell, player, onOpened) {
   };
 }
 
+/** Of a web page only the record is sent, since the player in it is larger than any upload. */
+async function partToSend(file, most) {
+  if (!/\.html?$/i.test(file.name)) return file;
+  const start = await file.slice(0, most).text();
+  const record = /<script[^>]* id="sweeplab-record"[^<]*<\/script>/.exec(start);
+  return record ? new Blob(["<html>", record[0]]) : file;
+}
+
 async function upload(shell, player, file) {
   // The server checks this too, but a far larger message would close the connection.
   const most = shell.settings.limits.upload_bytes;
-  if (file.size > most)
+  const part = await partToSend(file, most);
+  if (part.size > most)
     return { error: { message: `it has ${file.size} bytes; this page allows ${most}` } };
-  return player.load({ action: "file", data: base64(new Uint8Array(await file.arrayBuffer())) });
+  return player.load({ action: "file", data: base64(new Uint8Array(await part.arrayBuffer())) });
 }

@@ -34,7 +34,7 @@ function onShortcut(event, shell, history) {
   else history.undo();
 }
 
-export function setUpKeys({ shell, screen }, history) {
+export function setUpKeys({ shell, screen }, history = null) {
   const scope = shell.ownsPage ? document : shell.frame;
   const listen = (name, listener) =>
     scope.addEventListener(name, listener, { signal: shell.signal });
@@ -45,7 +45,7 @@ export function setUpKeys({ shell, screen }, history) {
   });
   listen("keydown", (event) => {
     if (!event.key || event.defaultPrevented || event.altKey) return;
-    if (event.ctrlKey || event.metaKey) return onShortcut(event, shell, history);
+    if (event.ctrlKey || event.metaKey) return history && onShortcut(event, shell, history);
     const [key, target] = [event.key.toLowerCase(), event.composedPath()[0]];
     if (key === "tab") clicked = false;
     const afterEntry = key === " " && entered;

@@ -7,10 +7,10 @@ const MOST_NAMED = 3;
 const LONGEST_VALUE = 28;
 const THE_SAME = "the same run";
 
-export function setUpPin({ shell, screen, player, pinned }, drag) {
+export function setUpPin({ shell, screen, player, pinned }, drag = null) {
   shell.byId("pin").onclick = async () => {
     if (screen.state.pin) return screen.set({ pin: null });
-    await drag.keep();
+    await drag?.keep();
     await player.settled;
     if (player.run) screen.set({ pin: { ...scenarioOf(player.run), query: player.run.query } });
   };

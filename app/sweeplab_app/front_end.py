@@ -15,9 +15,8 @@ from typing import Any, NamedTuple
 import jinja2
 from bokeh.document import Document
 
-from sweeplab.figures import palette
-from sweeplab.figures.view import USUAL_LAYERS
-from sweeplab.files.scenarios import presets
+from sweeplab.figures import USUAL_LAYERS, palette
+from sweeplab.files import presets
 from sweeplab_app.glossary import GLOSSARY
 from sweeplab_app.lessons import lessons
 from sweeplab_app.plots.scene import scene_plot
@@ -26,7 +25,8 @@ from sweeplab_app.protocol.limits import limits
 from sweeplab_app.protocol.screen import SIGNALS
 from sweeplab_app.tabs import TABS
 
-BROWSER = Path(__file__).parents[1] / "browser"
+TITLE = "Sweeplab: delayed sweeping processes"
+BROWSER = Path(__file__).parent / "browser"
 STYLE_SHEETS = (
     "theme",
     "header",
@@ -37,6 +37,7 @@ STYLE_SHEETS = (
     "overlays",
     "layout",
     "modes",
+    "recorded",
 )
 
 

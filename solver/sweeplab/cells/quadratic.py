@@ -1,4 +1,4 @@
-"""One quadratic program: the nearest point to the targets under some pairs and tangents."""
+"""One quadratic problem: the nearest point to the targets under some pairs and tangents."""
 
 from typing import NamedTuple
 
@@ -22,9 +22,12 @@ class Solution(NamedTuple):
     wall_forces: Array
 
 
-class Program(NamedTuple):
-    """A curved wall that pushes on a cell also resists its sliding away from a tangent's point,
-    with some `stiffness`. With that in the objective, re-linearising is Newton's method."""
+class Linearisation(NamedTuple):
+    """The pairs and the tangents that stand for all constraints in one solve.
+
+    A curved wall that pushes on a cell also resists its sliding away from a tangent's point, with
+    some `stiffness`. With that in the objective, re-linearising is Newton's method.
+    """
 
     pairs: Indices
     tangents: Tangents
@@ -32,37 +35,44 @@ class Program(NamedTuple):
 
 
 def solve(
-    program: Program, before: Array, target: Array, radii: Array, rough: bool
+    linear: Linearisation, before: Array, target: Array, radii: Array, rough: bool
 ) -> Solution | None:
     """None if there is no solution. The unknowns are the moves from `before`."""
-    hessian, gradient = _objective(program, before, target)
-    rows, room = _constraints(program, before, radii)
+    hessian, gradient = _objective(linear, before, target)
+    rows, room = _constraints(linear, before, radii)
     unit = radii.mean()  # gaps in radii are about as large as their forces, which saves iterations
-    gaps = [ROUGH_GAP] if rough else [TIGHTEST_GAP] * (len(radii) <= SMALL_CROWD) + [USUAL_GAP]
+    if rough:
+        gaps = [ROUGH_GAP]
+    else:
+        gaps = [TIGHTEST_GAP, USUAL_GAP] if len(radii) <= SMALL_CROWD else [USUAL_GAP]
     for gap in (*gaps, None):
         solver = _solver(gap)
         solver.setup(hessian, gradient, G=rows / unit, h_u=room / unit)
         if solver.solve() == piqp.PIQP_SOLVED:
-            forces = np.split(solver.result.z_u / unit, [len(program.pairs)])
+            forces = np.split(solver.result.z_u / unit, [len(linear.pairs)])
             return Solution(before + solver.result.x.reshape(-1, 2), forces[0], forces[1])
     return None
 
 
-def _objective(program: Program, before: Array, target: Array) -> tuple[sparse.csc_matrix, Array]:
-    cell, along = program.tangents.cell, program.tangents.along
-    springs = program.stiffness[:, None] * along
+def _objective(
+    linear: Linearisation, before: Array, target: Array
+) -> tuple[sparse.csc_matrix, Array]:
+    cell, along = linear.tangents.cell, linear.tangents.along
+    springs = linear.stiffness[:, None] * along
     blocks, gradient = np.tile(np.eye(2), (len(before), 1, 1)), before - target
     np.add.at(blocks, cell, springs[:, :, None] * along[:, None, :])
     np.subtract.at(
-        gradient, cell, springs * dots(along, program.tangents.point - before[cell])[:, None]
+        gradient, cell, springs * dots(along, linear.tangents.point - before[cell])[:, None]
     )
     rows = np.arange(before.size).reshape(-1, 2).repeat(2, axis=0).ravel()
     hessian = sparse.csc_matrix((blocks.ravel(), rows, np.arange(0, 2 * before.size + 1, 2)))
     return hessian, gradient.ravel()
 
 
-def _constraints(program: Program, before: Array, radii: Array) -> tuple[sparse.csc_matrix, Array]:
-    (i, j), tangents = np.divmod(program.pairs, len(radii)), program.tangents
+def _constraints(
+    linear: Linearisation, before: Array, radii: Array
+) -> tuple[sparse.csc_matrix, Array]:
+    (i, j), tangents = np.divmod(linear.pairs, len(radii)), linear.tangents
     distances = lengths(offsets := before[j] - before[i])
     directions = offsets / distances[:, None]
     to_wall = dots(tangents.normal, tangents.point - before[tangents.cell])

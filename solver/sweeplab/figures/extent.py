@@ -9,7 +9,7 @@ from sweeplab.numeric import Array, lengths
 from sweeplab.paths import NotFinite
 from sweeplab.shapes import Everywhere, Shape
 from sweeplab.shapes.base import circle
-from sweeplab.shapes.custom import is_unbounded
+from sweeplab.shapes.corners import area
 
 PATH_POINTS = 900
 DRAWN_REACH = 1e3  # of an unbounded set
@@ -21,8 +21,12 @@ class Outline(NamedTuple):
     drawn: Array
     core: Array
 
+    @property
+    def area(self) -> float:
+        return area(self.core)
 
-class Sweep(NamedTuple):
+
+class Extent(NamedTuple):
     """The path of the centre, and two corners of a box that holds the set all along it."""
 
     path: Array
@@ -33,12 +37,12 @@ def outline_of(shape: Shape) -> Outline:
     if isinstance(shape, Everywhere):
         return Outline(np.empty((0, 2)), circle())
     outline = shape.outline()
-    if not is_unbounded(shape, outline):
+    if shape.is_bounded(outline):
         return Outline(outline, outline)
     return Outline(shape.project(DRAWN_REACH * circle()), shape.project([0, 0]) + circle())
 
 
-def swept(core: Array, motion: Motion, duration: float) -> Sweep:
+def extent_of(core: Array, motion: Motion, duration: float) -> Extent:
     t = np.linspace(0, duration, PATH_POINTS)
     while True:
         try:
@@ -52,4 +56,4 @@ def swept(core: Array, motion: Motion, duration: float) -> Sweep:
         corners = np.array([core.min(axis=0), core.max(axis=0)])
     reach = (poses.centre[:, None] + poses.scale[:, None, None] * corners).reshape(-1, 2)
     reach = reach if len(reach) else corners
-    return Sweep(poses.centre, np.array([reach.min(axis=0), reach.max(axis=0)]))
+    return Extent(poses.centre, np.array([reach.min(axis=0), reach.max(axis=0)]))

@@ -1,0 +1,32 @@
+// The sliders over the recorded values, and below them all the run's settings, as text.
+
+import { element } from "../dom.js";
+import { ControlList } from "../ui/control-list.js";
+
+const brief = (value) => (typeof value === "number" ? Number(value.toPrecision(6)) : value);
+
+function row({ label, value }) {
+  const text = Array.isArray(value) ? value.map(brief).join(", ") : String(brief(value));
+  return element("div", {}, element("dt", {}, label), element("dd", {}, text));
+}
+
+function section({ title, selector, note, controls, hidden, folded }) {
+  if (hidden || folded || selector?.value === false) return [];
+  const type = selector?.kind === "choice" && element("span", {}, selector.value);
+  const rows = controls.filter(({ kind }) => kind !== "adder").map(row);
+  return element(
+    "section",
+    {},
+    element("div", { className: "heading" }, element("h2", {}, title), type),
+    note && element("p", { className: "help note" }, note),
+    rows.length > 0 && element("dl", {}, ...rows),
+  );
+}
+
+export function setUpSettings({ shell, player }, sliders) {
+  const submit = (key, value) => player.edit(key, value);
+  new ControlList(shell.byId("study-options"), submit).show(sliders);
+  player.on("run", () => {
+    shell.byId("form").replaceChildren(...Object.values(player.run.form).flatMap(section));
+  });
+}

@@ -1,0 +1,77 @@
+"""Which runs a page holds, and whether they fit."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from sweeplab import InputError, Scenario
+from sweeplab.files import record_of
+from sweeplab.saving import Varied
+from sweeplab.scenario import SHORT_KEYS
+from sweeplab.variants import checked_axes, present_value, sweepable, with_settings
+from sweeplab_app.visit.frames import most_bytes
+
+LARGEST_PAGE = 50_000_000  # bytes
+PLAYER_BYTES, DESCRIPTION_BYTES = 1_500_000, 16_000  # at most
+BASE64 = 4 / 3
+KEYS_OF_SIZE = ("time.h", "time.T", "cells.count")
+
+
+class Grid:
+    """A scenario at each combination of the values of the settings that are varied, if any."""
+
+    def __init__(self, scenario: Scenario, vary: Varied | None) -> None:
+        axes = {} if vary is None else checked_axes(scenario, "vary", vary)
+        self.scenario = scenario
+        self.axes = {SHORT_KEYS.get(k, k): np.unique(values).tolist() for k, values in axes.items()}
+
+    def __len__(self) -> int:
+        return math.prod(map(len, self.axes.values()))
+
+    def points(self) -> list[dict[str, float]]:
+        """The last setting changes fastest."""
+        return list(_points(self.axes))
+
+    def sliders(self) -> list[dict[str, Any]]:
+        """Each starts at the value that is nearest to the scenario's own."""
+        sliders, known = [], sweepable(self.scenario)
+        for key, values in self.axes.items():
+            own = present_value(self.scenario, key)
+            start = 0 if own is None else np.abs(np.array(values) - own).argmin()
+            names = {"key": key, "label": known[key].label, "help": known[key].help}
+            sliders.append({**names, "kind": "recorded", "values": values, "value": values[start]})
+        return sliders
+
+    def check_size(self, pinned: Scenario | None) -> None:
+        """Raises `InputError` if the page could be too large. It takes no step."""
+        size = PLAYER_BYTES + (_most_bytes(pinned, 1) if pinned else 0)
+        sizing = {key: values for key, values in self.axes.items() if key in KEYS_OF_SIZE}
+        alike = len(self) // math.prod(map(len, sizing.values()))
+        for counted, point in enumerate(_points(sizing), 1):
+            size += _most_bytes(with_settings(self.scenario, point), alike)
+            if size > LARGEST_PAGE:
+                raise self._too_large(size, whole=counted * alike == len(self))
+
+    def _too_large(self, size: float, whole: bool) -> InputError:
+        runs = f"these {len(self):,} runs" if self.axes else "this run"
+        need = f"up to {math.ceil(size / 1e6):,} MB" if whole else "more than that"
+        advice = "use fewer values, " if self.axes else ""
+        advice += "use fewer cells, " if self.scenario.cells else ""
+        return InputError(
+            f"a web page may have at most {LARGEST_PAGE // 10**6} MB, and {runs} could take "
+            f"{need}: {advice}lower T or raise h",
+            "vary" if self.axes else "time.T",
+        )
+
+
+def _points(axes: Mapping[str, list[float]]) -> Iterator[dict[str, float]]:
+    return (dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values()))
+
+
+def _most_bytes(scenario: Scenario, runs: int) -> float:
+    """The record stands once in the page, and again in the description of each run."""
+    record = len(record_of(scenario))
+    return record + runs * BASE64 * (most_bytes(scenario) + DESCRIPTION_BYTES + record)

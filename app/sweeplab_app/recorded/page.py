@@ -1,0 +1,117 @@
+"""Write the page. `sweeplab.saving` finds `write_page` by its entry point."""
+
+import base64
+import gzip
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+from bokeh.settings import settings as bokeh_settings
+from markupsafe import Markup
+
+from sweeplab import InputError, Scenario, Trajectory
+from sweeplab.errors import refusal
+from sweeplab.figures import View
+from sweeplab.files import record_of
+from sweeplab.progress import Progress, part_of
+from sweeplab.recording import recording_of
+from sweeplab.saving import Varied, Written
+from sweeplab.studies.gathering import Gathering
+from sweeplab.variants import with_settings
+from sweeplab_app.front_end import TITLE, front_end, templates
+from sweeplab_app.protocol import replies, wire
+from sweeplab_app.recorded.grid import Grid
+from sweeplab_app.visit.description import describe
+from sweeplab_app.visit.frames import frames_of, is_frame, merged, stride_for
+
+
+class Recorded(NamedTuple):
+    """A run as the reply that a server would give, gzipped and in base64."""
+
+    text: str
+    written: Written
+
+
+def write_page(
+    run: Scenario | Trajectory, file: BinaryIO, view: View, vary: Varied | None, progress: Progress
+) -> Written:
+    """With `vary`, a run that stops early is a notice, as the others are worth having."""
+    scenario = run.scenario if isinstance(run, Trajectory) else run
+    _check_playable(run, scenario)
+    grid = Grid(scenario, vary)
+    grid.check_size(view.pinned)
+    runs = [with_settings(scenario, point) for point in grid.points()] if vary else [run]
+    runs += [view.pinned] if view.pinned else []
+    recorded = [
+        _recorded(each, part_of(progress, k / len(runs), (k + 1) / len(runs)))
+        for k, each in enumerate(runs)
+    ]
+    page: dict[str, Any] = {"layers": list(view.layers), "zoom": view.box}
+    if view.t < scenario.T:
+        page["t"] = view.t
+    contents = {"sliders": grid.sliders(), "page": page, "has_pinned": view.pinned is not None}
+    pieces = (
+        templates()
+        .get_template("page/recorded.html")
+        .generate(
+            title=scenario.name or TITLE,
+            record=Markup(record_of(scenario).replace("<", r"\u003c")),
+            contents=contents,
+            bokeh=_bokeh_script(),
+            front_end=base64.b64encode(front_end().archive).decode(),
+            runs=[each.text for each in recorded],
+        )
+    )
+    file.writelines(piece.encode() for piece in pieces)
+    return _of_all(grid, recorded) if vary else recorded[0].written
+
+
+def _check_playable(run: Scenario | Trajectory, scenario: Scenario) -> None:
+    if scenario.dimension != 2:
+        rule = "a web page shows the plane only; a figure or an animation takes any dimension"
+        raise refusal("dimension", scenario.dimension, rule)
+    if isinstance(run, Trajectory) and run.first:
+        raise InputError(f"a web page plays a run from step 0, and this starts at {run.first:,}")
+
+
+def _recorded(run: Scenario | Trajectory, progress: Progress) -> Recorded:
+    recording = recording_of(run)
+    scenario = recording.scenario
+    if isinstance(run, Trajectory) and scenario.endless:
+        scenario = scenario.replace(endless=False, T=max(run.t[-1], scenario.h))
+    pieces = [
+        frames_of(chunk, is_frame(chunk, stride_for(scenario), recording.over), plotted=None)
+        for chunk in recording.chunks(progress)
+    ]
+    failure, notices = recording.failure, recording.notices
+    reply: replies.Run = {
+        "description": describe(scenario)[0],
+        "frames": {
+            **merged(pieces),
+            "first": 0,
+            "over": True,
+            "failure": failure,
+            "notices": notices,
+        },
+    }
+    text = base64.b64encode(gzip.compress(wire.in_one_piece(reply), 6, mtime=0)).decode()
+    return Recorded(text, Written(recording.n, failure, notices))
+
+
+def _of_all(grid: Grid, recorded: list[Recorded]) -> Written:
+    gathering, steps = Gathering(), 0
+    for point, (_, written) in zip(grid.points(), recorded, strict=False):
+        stops = [f"A run stops early: {written.failure}."] if written.failure else []
+        name = ", ".join(f"{key} = {value:.6g}" for key, value in point.items())
+        gathering.add(name, written.notices + stops)
+        steps += written.steps
+    failure = "" if steps else f"no run has a first step: {recorded[0].written.failure}"
+    return Written(steps, failure, list(gathering.notices))
+
+
+@cache
+def _bokeh_script() -> Markup:
+    """Whole, with its licence. In a script, "</script" and "<!--" would speak to the browser."""
+    code = Path(bokeh_settings.bokehjs_path(), "js", "bokeh.min.js").read_text(encoding="utf-8")
+    return Markup(re.sub("(?i)<(?=/script|!--)", r"\\x3c", code))

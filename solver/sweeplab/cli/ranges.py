@@ -1,0 +1,36 @@
+"""The values of one or two settings, as they are typed at a prompt."""
+
+import numpy as np
+
+from sweeplab.errors import refusal
+from sweeplab.files.editing import split_at_commas
+from sweeplab.settings import Number, Whole
+
+MOST_POINTS_AN_AXIS = 10_000
+RANGE_FORMS = "KEY=FROM:TO:COUNT, KEY=FROM:TO:COUNT:log or KEY=A,B,C"
+
+
+def ranges_from(name: str, texts: list[str]) -> dict[str, list[float]]:
+    """`name` is that of the argument."""
+    ranges = dict(_range(name, text) for text in texts)
+    if len(ranges) < len(texts):
+        raise refusal(name, texts, "must name each setting once")
+    return ranges
+
+
+def _range(name: str, text: str) -> tuple[str, list[float]]:
+    key, equals, values = text.partition("=")
+    match values.split(":") if equals else None:
+        case [listed]:
+            return key, [Number().check(key, item) for item in split_at_commas(listed) or [listed]]
+        case [first, last, count]:
+            start, end = Number().check(key, first), Number().check(key, last)
+            return key, np.linspace(start, end, _count(key, count)).tolist()
+        case [first, last, count, "log"]:
+            start, end = Number(above=0).check(key, first), Number(above=0).check(key, last)
+            return key, np.geomspace(start, end, _count(key, count)).tolist()
+    raise refusal(name, text, f"must be {RANGE_FORMS}")
+
+
+def _count(key: str, text: str) -> int:
+    return Whole(at_least=2, at_most=MOST_POINTS_AN_AXIS).check(f"the count of {key}", text)

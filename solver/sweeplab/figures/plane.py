@@ -1,0 +1,179 @@
+"""The picture of a planar run, or of a crowd."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection
+from matplotlib.colors import LinearSegmentedColormap, PowerNorm
+from matplotlib.patches import Polygon
+
+from sweeplab.figures import palette
+from sweeplab.figures.extent import outline_of
+from sweeplab.figures.layers import (
+    PATH_STYLE,
+    SET_STYLE,
+    TRACES,
+    Bonds,
+    Layer,
+    arrow,
+    earlier_rows,
+    fading,
+    line_key,
+    lines,
+    traced,
+)
+from sweeplab.figures.view import memory_samples
+from sweeplab.numeric import Array
+from sweeplab.shapes.base import circle
+from sweeplab.trajectory import Trajectory
+
+LABELS = ("$x$", "$y$")
+
+
+def points_in_view(run: Trajectory) -> Array:
+    rows = slice(None, None, len(run) // 500 + 1)
+    around = walls(run, outline_of(run.scenario.shape).core, rows)
+    room = run.scenario.cells.sizes.max() if run.scenario.cells else 0
+    everything = around, run.position - room, run.position + room, run.average
+    return np.vstack([points.reshape(-1, 2) for points in everything])
+
+
+def walls(run: Trajectory, outline: Array, rows: Sequence[int] | slice) -> Array:
+    """The set's outline at some rows. It holds the centres of cells, so it grows by a radius."""
+    placed = run.scenario.motion.poses(run.t[rows]).to_world(outline)
+    if run.scenario.cells is None:
+        return placed
+    directions, radius = circle(120), run.scenario.cells.sizes.max()
+    farthest = [points[(directions @ points.T).argmax(axis=1)] for points in placed]
+    return np.reshape(farthest, (-1, *directions.shape)) + radius * directions
+
+
+def _set(axes: Axes, run: Trajectory, **style: Any) -> Layer:
+    outline, polygon = outline_of(run.scenario.shape).drawn, Polygon([[0, 0]], **style)
+    axes.add_artist(polygon)
+    return Layer(lambda row: polygon.set_xy(walls(run, outline, [row])[0]), polygon)
+
+
+def _moving_set(axes: Axes, run: Trajectory) -> Layer:
+    return _set(axes, run, lw=1.5, **SET_STYLE)
+
+
+def _path(axes: Axes, run: Trajectory) -> Layer:
+    centre = run.scenario.motion.poses(run.t).centre
+    return Layer(key=axes.plot(*centre.T, **PATH_STYLE)[0])
+
+
+def _earlier_sets(axes: Axes, run: Trajectory) -> Layer:
+    collection, rows = lines(axes, lw=0.6, zorder=0.9), earlier_rows(run)
+    outlines = walls(run, outline_of(run.scenario.shape).drawn, rows)
+    closed = np.concatenate([outlines, outlines[:, :1]], axis=1)
+
+    def show(row: int) -> None:
+        colours = [(palette.SET, a) for a in fading(run, rows[rows < row], row)]
+        collection.set(segments=closed[rows < row], color=colours)
+
+    return Layer(show, line_key("earlier sets", palette.SET))
+
+
+def _particle(axes: Axes, run: Trajectory) -> Layer:
+    if run.first == 0 and run.scenario.past_path.constant is None:
+        past = memory_samples(run.scenario)[1]
+        axes.plot(*past.T, color=palette.PARTICLE, lw=1, alpha=0.3)
+    return traced(axes, run.position, TRACES["particle"])
+
+
+def _bonds(axes: Axes, run: Trajectory) -> Layer:
+    collection, bonds = lines(axes, lw=1.2, zorder=2), Bonds(run)
+
+    def show(row: int) -> None:
+        _, ends, colours = bonds.at(row)
+        collection.set(segments=[(run.position[row], end) for end in ends], color=colours)
+
+    return Layer(show, bonds.key)
+
+
+def _disks(axes: Axes, run: Trajectory, **style: Any) -> EllipseCollection:
+    assert run.scenario.cells is not None
+    widths = 2 * run.scenario.cells.sizes
+    places: dict[str, Any] = {"offsets": run.position[0], "offset_transform": axes.transData}
+    disks = EllipseCollection(widths, widths, 0, units="xy", **places, **style)
+    axes.add_collection(disks, autolim=False)
+    return disks
+
+
+def _cells(axes: Axes, run: Trajectory) -> Layer:
+    disks = _disks(
+        axes,
+        run,
+        cmap=LinearSegmentedColormap.from_list("pressure", palette.PRESSURES),
+        norm=PowerNorm(0.5, 0, max(run.pressure.max(), 1e-9)),
+        edgecolor=palette.SET,
+        linewidth=0.5,
+        array=run.pressure[0],
+        zorder=2,
+    )
+    axes.figure.colorbar(disks, ax=axes, label="pressure", shrink=0.6)
+    return Layer(lambda row: disks.set(offsets=run.position[row], array=run.pressure[row]))
+
+
+def _contacts(axes: Axes, run: Trajectory) -> Layer:
+    collection = lines(axes, color=palette.CONTACT, zorder=4, capstyle="round")
+    strongest = max(contacts["force"].max(initial=1e-9) for contacts in run.contacts)
+
+    def show(row: int) -> None:
+        position, contacts = run.position[row], run.contacts[row]
+        ends = np.stack([position[contacts["first"]], position[contacts["second"]]], axis=1)
+        collection.set(segments=ends, linewidth=0.2 + 3 * contacts["force"] / strongest)
+
+    return Layer(show, line_key("contact forces", palette.CONTACT))
+
+
+def _cell_arrows(axes: Axes, run: Trajectory) -> Layer:
+    collection = lines(axes, color=palette.PARTICLE, lw=0.6, alpha=0.4, zorder=3)
+    key = line_key("from average to cell", palette.PARTICLE)
+    ends = np.stack([run.average, run.position], axis=2)
+    return Layer(lambda row: collection.set(segments=ends[row]), key)
+
+
+def _cell_averages(axes: Axes, run: Trajectory) -> Layer:
+    (marks,) = axes.plot([], [], "D", color=palette.AVERAGE, ms=2.5, zorder=3, label="averages")
+    return Layer(lambda row: marks.set_data(*run.average[row].T), marks)
+
+
+OF_THE_SET = {"set": _moving_set, "path": _path, "earlier": _earlier_sets}
+OF_A_PARTICLE: dict[str, Callable[[Axes, Trajectory], Layer]] = {
+    "particle": _particle,
+    "average": lambda axes, run: traced(axes, run.average, TRACES["average"]),
+    "classical": lambda axes, run: traced(axes, run.classical, TRACES["classical"]),
+    "arrow": lambda axes, run: arrow(axes, run.average, run.position),
+    "bonds": _bonds,
+}
+OF_CELLS = {
+    "cells": _cells,
+    "contacts": _contacts,
+    "arrow": _cell_arrows,
+    "average": _cell_averages,
+}
+
+
+def layers_of(axes: Axes, run: Trajectory, names: Collection[str]) -> list[Layer]:
+    makers = {**(OF_CELLS if run.scenario.cells else OF_A_PARTICLE), **OF_THE_SET}
+    return [make(axes, run) for name, make in makers.items() if name in names]
+
+
+def pinned_layers_of(axes: Axes, run: Trajectory, names: Collection[str]) -> list[Layer]:
+    """The same subjects in grey, behind the others."""
+    grey, layers = palette.PINNED, []
+    if "set" in names:
+        layers.append(_set(axes, run, fill=False, ec=grey, lw=1, linestyle="--"))
+    if run.scenario.cells:
+        disks = _disks(axes, run, facecolor="none", edgecolor=grey, linewidth=0.8, zorder=2.5)
+        return [*layers, Layer(lambda row: disks.set(offsets=run.position[row]))]
+    alone = "classical" in names and "particle" not in names
+    in_grey = TRACES["particle"]._replace(colour=grey, depth=0.5)
+    layers.append(traced(axes, run.classical if alone else run.position, in_grey))
+    if "arrow" in names:
+        layers.append(arrow(axes, run.average, run.position, grey, zorder=2.4))
+    return layers

@@ -1,0 +1,122 @@
+"""The picture of a run in three dimensions."""
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+from matplotlib.patches import Patch
+from mpl_toolkits.mplot3d import Axes3D
+from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
+from scipy.spatial import ConvexHull
+
+from sweeplab.figures import palette
+from sweeplab.figures.layers import (
+    PATH_STYLE,
+    SET_STYLE,
+    TRACES,
+    Bonds,
+    Layer,
+    arrow_key,
+    earlier_rows,
+    fading,
+    line_key,
+    move_line,
+    traced,
+)
+from sweeplab.numeric import Array, lengths
+from sweeplab.shapes.base import FAR
+from sweeplab.trajectory import Trajectory
+
+LABELS = ("$x$", "$y$", "$z$")
+DIRECTIONS = 400
+
+
+def _sphere() -> Array:
+    """Evenly spread unit vectors, on a spiral of the golden angle."""
+    k = np.arange(DIRECTIONS)
+    z, angle = 1 - (2 * k + 1) / DIRECTIONS, np.pi * (3 - np.sqrt(5)) * k
+    radius = np.sqrt(1 - z**2)
+    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle), z])
+
+
+def _boundary(run: Trajectory) -> Array:
+    """Points of the set in its own frame. Of an unbounded set, those of the part near the run."""
+    shape = run.scenario.shape
+    points = shape.project(FAR * _sphere())
+    if shape.is_bounded(points):
+        return points
+    offsets = run.position - run.scenario.motion.poses(run.t).centre
+    return shape.project(max(lengths(offsets).max(), 1) * _sphere())
+
+
+def points_in_view(run: Trajectory) -> Array:
+    poses, boundary = run.scenario.motion.poses(run.t), _boundary(run)
+    corners = boundary.min(axis=0), boundary.max(axis=0)
+    around = [poses.centre + np.outer(poses.scale, corner) for corner in corners]
+    return np.vstack([*around, run.position, run.average])
+
+
+def layers_of(axes: Axes3D, run: Trajectory, names: Collection[str]) -> list[Layer]:
+    axes.computed_zorder = False  # or the set would hide what is inside it
+    layers = [
+        traced(axes, getattr(run, trace.array), trace)
+        for name, trace in TRACES.items()
+        if name in names
+    ]
+    makers = {"arrow": _arrow, "bonds": _bonds, "set": _set, "path": _path, "earlier": _earlier}
+    return layers + [make(axes, run) for name, make in makers.items() if name in names]
+
+
+def _arrow(axes: Axes3D, run: Trajectory) -> Layer:
+    (line,) = axes.plot([], [], color=palette.INK, lw=2.2, zorder=4)
+    ends = np.stack([run.average, run.position], axis=1)
+    return Layer(lambda row: move_line(line, ends[row]), arrow_key())
+
+
+def _bonds(axes: Axes3D, run: Trajectory) -> Layer:
+    collection, bonds = Line3DCollection([], linewidth=1.2, zorder=2), Bonds(run)
+    axes.add_collection(collection, autolim=False)
+
+    def show(row: int) -> None:
+        _, ends, colours = bonds.at(row)
+        collection.set(segments=[(run.position[row], end) for end in ends], color=colours)
+
+    return Layer(show, bonds.key)
+
+
+class _Surface:
+    """The set as triangles, at any rows."""
+
+    def __init__(self, axes: Axes3D, run: Trajectory, **style: Any) -> None:
+        points = _boundary(run)
+        # QJ jiggles the points, so that a flat set has a hull too.
+        self._triangles = points[ConvexHull(points, qhull_options="QJ").simplices]
+        self._poses = run.scenario.motion.poses(run.t)
+        self._collection = Poly3DCollection([], linewidth=0, zorder=1, **style)
+        axes.add_collection(self._collection, autolim=False)
+
+    def show(self, rows: Any, strengths: Any) -> None:
+        centre, _, scale = self._poses.at(rows)
+        placed = centre[:, None, None] + scale[:, None, None, None] * self._triangles
+        self._collection.set_verts(placed.reshape(-1, 3, 3))
+        colours = [(palette.SET, a) for a in np.repeat(strengths, len(self._triangles))]
+        self._collection.set_facecolor(colours or "none")
+
+
+def _set(axes: Axes3D, run: Trajectory) -> Layer:
+    surface = _Surface(axes, run)
+    return Layer(lambda row: surface.show([row], [0.13]), Patch(**SET_STYLE))
+
+
+def _earlier(axes: Axes3D, run: Trajectory) -> Layer:
+    surface, rows = _Surface(axes, run), earlier_rows(run)
+
+    def show(row: int) -> None:
+        surface.show(rows[rows < row], 0.05 * fading(run, rows[rows < row], row))
+
+    return Layer(show, line_key("earlier sets", palette.SET))
+
+
+def _path(axes: Axes3D, run: Trajectory) -> Layer:
+    centre = run.scenario.motion.poses(run.t).centre
+    return Layer(key=axes.plot(*centre.T, **PATH_STYLE)[0])

@@ -1,0 +1,155 @@
+"""The record in a result's file: the version and the scenario that made it."""
+
+import html
+import io
+import json
+import re
+import zipfile
+import zlib
+from collections.abc import Callable
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from sweeplab.errors import InputError
+from sweeplab.files.decoding import decoded, parse_toml
+from sweeplab.files.document import Document, to_document
+from sweeplab.scenario import Scenario
+from sweeplab.version import __version__
+
+LONGEST_RECORD = 128_000_000  # characters
+SIGNATURES = {b"\x89PNG": "PNG", b"GIF8": "GIF", b"%PDF": "PDF", b"PK\x03\x04": "NPZ"}
+# No TOML file begins as one of these does.
+OPENINGS = {r"\{": "JSON", r"<(!doctype\s+html|html)|<!--.*<html": "HTML", "<": "SVG"}
+
+
+def plain_document(scenario: Scenario | None) -> tuple[Document | None, str]:
+    """A scenario's document, or else why it has none."""
+    if scenario is None:
+        return None, ""
+    try:
+        return to_document(scenario), ""
+    except InputError as error:
+        return None, str(error)
+
+
+def record_of(scenario: Scenario | None) -> str:
+    """As JSON, in ASCII. The scenario is null if there is none, or only Python can hold it."""
+    return json.dumps({"version": __version__, "scenario": plain_document(scenario)[0]})
+
+
+def result_format(data: bytes) -> str:
+    """The name of the format that a file begins in, if it is one of a result."""
+    start = data[:1000]
+    for signature, name in SIGNATURES.items():
+        if start.startswith(signature):
+            return name
+    text = decoded(start, strict=False).lstrip()
+    for pattern, name in OPENINGS.items():
+        if re.match(pattern, text, re.IGNORECASE | re.DOTALL):
+            return name
+    return ""
+
+
+def recorded_document(file: BinaryIO, name: str) -> Document:
+    """The scenario in a file of the format `name`. Raises `InputError` if it holds none."""
+    file.seek(0)
+    try:
+        document = READERS[name](file)
+    except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"this {name} file is damaged, and its scenario cannot be read") from None
+    if not isinstance(document, dict):
+        raise InputError(
+            f"this {name} file holds no scenario. A result of Sweeplab holds one, unless that has "
+            "Python functions or is not planar, or another program has since saved the file"
+        )
+    return document
+
+
+def _in_json(text: str) -> Any:
+    """Only the scenario is parsed, since a table may follow it."""
+    key = re.search(r'(?<!\\)"scenario"\s*:\s*', text)
+    return json.JSONDecoder().raw_decode(text, key.end())[0] if key else None
+
+
+def _text(file: BinaryIO) -> str:
+    return decoded(file.read(LONGEST_RECORD), strict=False)
+
+
+def _between(text: str, opening: str, closing: str) -> str:
+    """What follows the pattern `opening`, up to `closing`. Nothing, if it is not there."""
+    found = re.search(opening, text)
+    return text[found.end() :].partition(closing)[0] if found else ""
+
+
+def _from_svg(file: BinaryIO) -> Any:
+    return _in_json(html.unescape(_between(_text(file), "<dc:description>", "</dc:description>")))
+
+
+def _from_html(file: BinaryIO) -> Any:
+    return _in_json(_between(_text(file), 'id="sweeplab-record"[^>]{0,99}>', "</script>"))
+
+
+def _from_pdf(file: BinaryIO) -> Any:
+    """The subject is a string in brackets, in which a backslash escapes any character."""
+    subject = _between(file.read(LONGEST_RECORD).decode("latin-1"), r"/Subject\s?\(", "endobj")
+    return _in_json(re.sub(r"\\(.)", r"\1", subject))
+
+
+def _from_png(file: BinaryIO) -> Any:
+    from PIL.PngImagePlugin import PngImageFile  # slow to import
+
+    return _in_image(PngImageFile, file, "Description")
+
+
+def _from_gif(file: BinaryIO) -> Any:
+    from PIL.GifImagePlugin import GifImageFile
+
+    return _in_image(GifImageFile, file, "comment")
+
+
+def _in_image(image_file: Any, file: BinaryIO, key: str) -> Any:
+    """Only what comes before the pixels is read."""
+    from PIL.Image import DecompressionBombError
+
+    try:
+        text = image_file(file).info.get(key, "")
+    except (SyntaxError, DecompressionBombError) as error:  # the first is Pillow's word for damage
+        raise ValueError from error
+    return _in_json(text if isinstance(text, str) else text.decode())
+
+
+def _from_npz(file: BinaryIO) -> Any:
+    size = file.seek(0, io.SEEK_END)
+    with zipfile.ZipFile(file) as npz:
+        if "scenario.npy" not in npz.namelist():
+            return None
+        # NumPy takes four bytes a character, and no compression of a scenario gains much more.
+        if npz.getinfo("scenario.npy").file_size > min(4 * LONGEST_RECORD, 50 * size):
+            raise ValueError
+        with npz.open("scenario.npy") as entry:
+            text = _text_in_npy(entry.read())
+    return parse_toml(text.encode()) if text else None
+
+
+def _text_in_npy(data: bytes) -> str:
+    """The header is not trusted with sizes, and nothing is unpickled."""
+    entry = io.BytesIO(data)
+    np.lib.format.read_magic(entry)
+    shape, _, dtype = np.lib.format.read_array_header_1_0(entry)
+    if shape != () or dtype.kind != "U":
+        return ""
+    return entry.read().decode("utf-32-be" if dtype.str[0] == ">" else "utf-32-le").rstrip("\0")
+
+
+READERS: dict[str, Callable[[BinaryIO], Any]] = {
+    "JSON": lambda file: _in_json(_text(file)),
+    "NPZ": _from_npz,
+    "SVG": _from_svg,
+    "PDF": _from_pdf,
+    "PNG": _from_png,
+    "GIF": _from_gif,
+    "HTML": _from_html,
+}
