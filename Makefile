@@ -26,6 +26,7 @@ bench: .venv/installed-dev
 assets: .venv/installed-dev
 	$(BIN)/python -m tests.chromium
 	$(BIN)/python -m assets.equations
+	$(BIN)/python -m assets.draw_gallery
 	$(BIN)/python -m assets.pictures
 
 .venv/made:

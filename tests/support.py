@@ -1,11 +1,15 @@
+import contextlib
+import io
 import subprocess
 import sys
 import warnings
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
 import sweeplab as sl
+from sweeplab import cli
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
@@ -21,6 +25,17 @@ def close(actual, expected, tolerance):
     np.testing.assert_allclose(actual, expected, rtol=0, atol=tolerance, equal_nan=False)
 
 
-def command(*arguments, cwd=None):
-    call = [sys.executable, "-m", "sweeplab", *map(str, arguments)]
-    return subprocess.run(call, capture_output=True, encoding="utf-8", cwd=cwd, timeout=300)
+def command(*arguments, cwd="."):
+    """`sweeplab` with these arguments. It runs in this process, since another takes a second."""
+    call = ["sweeplab", *map(str, arguments)]
+    streams = [io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2)]
+    with (
+        contextlib.chdir(cwd),
+        mock.patch.multiple(sys, argv=call, stdout=streams[0], stderr=streams[1]),
+    ):
+        try:
+            cli.main()
+        except SystemExit as ending:
+            status = ending.code
+    out, errors = (stream.buffer.getvalue().decode() for stream in streams)
+    return subprocess.CompletedProcess(call, status, out, errors)

@@ -3,8 +3,11 @@
 import re
 import runpy
 
+import numpy as np
 import pytest
+from PIL import Image
 
+from assets import draw_gallery
 from sweeplab.files.decoding import parse_toml
 from sweeplab.files.scenarios import read
 from sweeplab_app.lessons import checked_lesson
@@ -23,8 +26,24 @@ def blocks(language):
     )
 
 
-@pytest.mark.parametrize("code", blocks("python"), ids=lambda code: str(len(code)))
-def test_python_examples(code, tmp_path):
+GALLERY = draw_gallery.examples()
+OTHERS = [code for code in blocks("python") if code not in GALLERY.values()]
+
+
+@pytest.mark.parametrize("picture", GALLERY, ids=lambda path: path.stem)
+def test_the_gallery_shows_what_its_code_draws(picture, tmp_path):
+    draw_gallery.draw(GALLERY[picture], tmp_path / "drawn.png")
+    # In blocks, since fonts and their smoothing differ a little from one machine to the next.
+    shown, drawn = (
+        np.asarray(Image.open(file).convert("RGB").reduce(30), float)
+        for file in (picture, tmp_path / "drawn.png")
+    )
+    assert np.abs(drawn - shown).mean() < 0.25 * np.abs(255 - shown).mean()
+
+
+@pytest.mark.parametrize("code", OTHERS, ids=lambda code: str(len(code)))
+def test_python_examples(code, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "example.py").write_text(code, encoding="utf-8")
     assert "sl" in runpy.run_path(tmp_path / "example.py")
 

@@ -12,8 +12,8 @@ LAST_LINES = {
 }
 
 
-# The browser tests serve the dashboard.
-SCRIPTS = sorted(set(ROOT.glob("examples/*.py")) - {ROOT / "examples" / "dashboard.py"})
+SERVED = ("dashboard", "own_shape")  # by the browser tests
+SCRIPTS = sorted(file for file in ROOT.glob("examples/*.py") if file.stem not in SERVED)
 
 
 @pytest.mark.parametrize("script", SCRIPTS, ids=lambda path: path.stem)

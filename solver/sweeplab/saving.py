@@ -17,6 +17,7 @@ from sweeplab.files.tables import TABLE_WRITERS, Table, write_table
 from sweeplab.progress import Progress, part_of, unwatched
 from sweeplab.recording import Recording, Replay, recording_of
 from sweeplab.scenario import Scenario
+from sweeplab.signals import SIGNALS
 from sweeplab.studies.base import Study
 from sweeplab.trajectory import Trajectory
 
@@ -82,10 +83,18 @@ def save(
             notices = write_study(result, file, suffix, chart)
         else:
             assert result is not None
+            _check_signals(result, suffix)
             view = WHOLE_RUN if suffix in TABLE_FORMATS else checked_view(result, t, layers)
             written = write_run(result, file, suffix, view, vary=vary)
             notices = [notice for notice in written.notices if notice not in result.notices]
     warn_of(notices)
+
+
+def _check_signals(run: Trajectory, suffix: str) -> None:
+    """A later chunk of a stepper has only those signals that were asked for."""
+    missing = [name for name in SIGNALS if name not in run.signals]
+    if run.first and missing and suffix in TABLE_FORMATS and not run.scenario.cells:
+        raise InputError(f"a table needs every signal: use Stepper(scenario, signals={[*SIGNALS]})")
 
 
 def _save_scenario(scenario: Scenario, path: Path, options: Mapping[str, object]) -> list[str]:

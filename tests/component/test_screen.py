@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 import sweeplab as sl
+from sweeplab.files.links import PAGE_KEYS
 from sweeplab_app.lessons import checked_lesson
 from sweeplab_app.tabs import TABS
 from sweeplab_app.visit.dragging import lead_in
-from sweeplab_app.visit.page_keys import read_link
+from sweeplab_app.visit.page_keys import page_keys, read_link
 from tests.support import close
 
 DISK = sl.Scenario()
@@ -88,3 +89,7 @@ def test_a_drag_begins_with_the_last_stretch_of_an_endless_run():
     motion = lead_in(DISK.replace(endless=True), 1000)
     close(motion.x, 2 * np.sin(991 + np.array(motion.t)), 1e-4)
     assert motion.t[-1] == DISK.T
+
+
+def test_the_library_knows_each_key_of_a_link_that_is_the_pages():
+    assert set(page_keys()) == set(PAGE_KEYS)

@@ -3,6 +3,7 @@ import gzip
 import json
 import re
 import socket
+import subprocess
 import sys
 import time
 
@@ -13,8 +14,7 @@ from tornado.httpclient import HTTPClientError
 from sweeplab_app.component.audience import OPEN_REQUESTS_A_VIEW
 from sweeplab_app.hosting import sockets
 from tests.client import Client, Closed, event_of
-from tests.serving import Server, fetch
-from tests.support import command
+from tests.serving import SWEEPLAB_SERVE, Server, fetch
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +68,9 @@ def test_panels_other_routes_are_closed(server, path):
 
 
 def test_a_busy_port_is_explained(server):
-    result = command("serve", "--port", server.port)
+    result = subprocess.run(
+        [*SWEEPLAB_SERVE, "--port", str(server.port)], capture_output=True, encoding="utf-8"
+    )
     assert (result.returncode, result.stderr.count("\n")) == (2, 1)
     assert f"--port = {server.port}: cannot listen" in result.stderr
 

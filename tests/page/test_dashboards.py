@@ -1,5 +1,6 @@
 """The component among other Panel objects, driven from Python and from the browser."""
 
+import runpy
 import time
 
 import numpy as np
@@ -37,6 +38,19 @@ def show(visit):
         visitor.page.goto("about:blank")
     for server in servers:
         server.stop()
+
+
+def test_the_examples_shape_has_its_sliders(show):
+    example = runpy.run_path(ROOT / "examples" / "own_shape.py")
+    lens, simulator = example["Lens"], Simulator(t=2, playing=False, height=850)
+    visitor = show(simulator)
+    visitor.choose("Shape", "lens")
+    visitor.slider("Bulge").fill("0.7")
+    changed = DISK.replace(shape=lens(R=0.5, bulge=0.7))
+    visitor.draws("trail", sl.simulate(changed).position[:401])
+    visitor.awaits(lambda: simulator.scenario == changed)
+    visitor.type("Bulge", 2)
+    expect(visitor.page.locator(".problem:visible")).to_contain_text("shape.bulge")
 
 
 def test_the_example_dashboard(visit):
@@ -173,8 +187,8 @@ def test_python_functions_play_and_what_cannot_apply_says_so(show):
         )
     visitor.press("Export")
     assert len(visitor.download("CSV").splitlines()) == 602
-    visitor.press("SVG")
-    expect(visitor.page.locator("#export-status")).to_contain_text("defined in Python")
+    assert b"moving set" in visitor.download("SVG")
+    expect(visitor.page.locator("#export-status")).to_contain_text("will not open as a scenario")
     visitor.press("Close")
     visitor.page.get_by_role("tab", name="Sweep").click()
     expect(visitor.page.locator("#findings")).to_contain_text("Max lag runs from")

@@ -11,9 +11,9 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import sweeplab as sl
-from sweeplab.figures.scene import write_still
 from sweeplab.figures.view import View
 from sweeplab.files.scenarios import read, to_toml
+from sweeplab.saving import write_run
 from tests.serving import Server
 
 CLIPBOARD = {"permissions": ["clipboard-read", "clipboard-write"]}
@@ -79,8 +79,8 @@ def test_a_figure_is_of_what_is_shown(visit):
     visitor = visit("?t=4&pin.epsilon=3&layers=set,bonds&zoom=-3,1,0,3")
     expect(visitor.page.locator("#pinned-label")).to_contain_text("ε = 3")
     visitor.press("Export")
-    view = View(["set", "bonds"], (-3, 1, 0, 3), sl.simulate(SHORT_MEMORY), "ε = 3")
-    write_still(sl.simulate(sl.Scenario()), expected := io.BytesIO(), ".png", 4, view)
+    view = View(["set", "bonds"], 4, (-3, 1, 0, 3), pinned=SHORT_MEMORY, pinned_label="ε = 3")
+    write_run(sl.simulate(sl.Scenario()), expected := io.BytesIO(), ".png", view)
     picture = Image.open(io.BytesIO(visitor.download("PNG")))
     assert np.array_equal(picture, Image.open(expected))
     visitor.press("Close")

@@ -1,11 +1,14 @@
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.text import Text
 from PIL import Image
 
 import sweeplab as sl
+from sweeplab.figures import drawing
 from sweeplab.files.scenarios import presets, read
 from tests.support import DATA, command
 
@@ -63,6 +66,18 @@ def test_presets_are_listed_and_printed():
         (["run", "bad.toml"], "bad.toml: time.h = -1: must be a finite number above 0"),
         (["run", "paper-disk", "-o", "out.xls"], "must end in one of .csv"),
         (["run", "paper-disk", "-o", "nowhere/out.csv"], "nowhere/out.csv: No such file"),
+        (["run", "paper-disk", "--set", "epsilon"], '--set = "epsilon": must be KEY=VALUE'),
+        (["run", "paper-disk", "--set", "epsilon=0"], 'kernel.epsilon = "0": must be a finite'),
+        (["run", "paper-disk", "--set", "epsilom=1"], 'Did you mean "epsilon"'),
+        (["run", "paper-disk", "--set", "alpha=4"], 'of type "exponential" takes type, epsilon'),
+        (["run", "paper-disk", "--set", "R=1", "--set", "shape.R=2"], "shape.R is given twice"),
+        (["run", "paper-disk", "--set", "t=4"], "about the page, not the scenario"),
+        (["run", "paper-disk", "--set", "preset=paper-stadium"], "in the place of SCENARIO"),
+        (["presets", "--set", "R=1"], "needs the name of the preset"),
+        (["run", "paper-disk", "--vary", "R=1,2", "-o", "out.png"], "is only for .html"),
+        (["run", "paper-disk", "--vary", "R=1:2", "-o", "out.html"], "must be KEY=FROM:TO:COUNT"),
+        (["run", "paper-disk", "--vary", "R=1,-1", "-o", "out.html"], "shape.R = -1: must be"),
+        (["convergence", "paper-disk", "-o", "out.gif"], "must end in one of .csv"),
     ],
 )
 def test_bad_input_is_one_line_and_status_2(tmp_path, arguments, message):
@@ -70,6 +85,57 @@ def test_bad_input_is_one_line_and_status_2(tmp_path, arguments, message):
     result = command(*arguments, cwd=tmp_path)
     assert (result.returncode, result.stdout, result.stderr.count("\n")) == (2, "", 1)
     assert message in result.stderr
+    assert [file.name for file in tmp_path.iterdir()] == ["bad.toml"]
+
+
+CHANGED = sl.Scenario(
+    name="a = b",
+    shape=sl.Ellipse(0.7, 0.2),
+    motion=sl.Lissajous(phase=(0, np.pi / 2)),
+    past=("1 + sin(t)", 0),
+    T=1,
+)
+CHANGES = [
+    "r=0.2",
+    "shape.type=ellipse",
+    "R = 0.7",
+    "motion.phase=0,pi/2",
+    "past.x=1 + sin(t)",
+    "T=1",
+    "name=a = b",
+]
+
+
+@pytest.mark.parametrize("verb", [["run"], ["convergence"], ["sweep", "epsilon=1,2"]])
+def test_each_command_takes_changes_and_its_own_figure_back(tmp_path, verb):
+    name, *rest = verb
+    changes = [f"--set={change}" for change in CHANGES]
+    assert command(name, "paper-disk", *rest, *changes, "-o", tmp_path / "a.svg").returncode == 0
+    assert sl.load(tmp_path / "a.svg") == CHANGED
+    sl.save(CHANGED, tmp_path / "a.toml")
+    from_figure, from_file = (command(name, tmp_path / f, *rest) for f in ("a.svg", "a.toml"))
+    assert from_figure.stdout == from_file.stdout != ""
+
+
+def test_a_link_is_a_scenario_and_can_be_printed_changed():
+    printed = command("presets", "https://example.org/app?t=2&R=2&format=1", "--set", "h=0.1")
+    assert read(printed.stdout.encode()).scenario == sl.Scenario(shape=sl.Disk(2), h=0.1)
+
+
+def test_an_endless_scenario_comes_back_endless(tmp_path):
+    command("run", "time.endless=true&T=1", "-o", tmp_path / "run.json")
+    assert sl.load(tmp_path / "run.json") == sl.Scenario(T=1, endless=True)
+    assert read_table(tmp_path / "run.json")["t"][-1] == 1
+
+
+def test_the_figures_of_studies_have_their_charts(tmp_path):
+    command("convergence", "paper-disk", "-o", tmp_path / "orders.svg")
+    figure = (tmp_path / "orders.svg").read_text(encoding="utf-8")
+    assert "fitted order 2.01" in figure
+    assert "Projection-step product" in figure
+    assert "Discrete H" not in figure
+    command("sweep", "paper-disk", "epsilon=1,2", "R=0.2,0.4", "-o", tmp_path / "lag.svg")
+    assert "Radius R" in (tmp_path / "lag.svg").read_text(encoding="utf-8")
 
 
 def test_a_failed_run_leaves_the_old_file_and_keeps_its_steps(tmp_path):
@@ -111,7 +177,15 @@ def test_studies_tell_their_notices_once_and_ranges_take_formulas(tmp_path):
     assert re.match(r"Notice: .*inflates.*\(h = 0.25\)", notice)
 
 
-def test_reproduce_writes_every_figure(tmp_path):
+def test_reproduce_writes_every_figure_and_names_its_shapes(tmp_path, monkeypatch):
+    words, save_figure = {}, drawing.save_figure
+
+    def note_words(figure, file, *others):
+        name = Path(file.name).name.partition(".")[0]
+        words[name] = " ".join(text.get_text() for text in figure.findobj(Text))
+        save_figure(figure, file, *others)
+
+    monkeypatch.setattr(drawing, "save_figure", note_words)
     assert command("reproduce", tmp_path / "paper").returncode == 0
     figures = [
         f"{kind}-{shape}" for kind in ("trajectory", "convergence") for shape in ("disk", "stadium")
@@ -119,6 +193,8 @@ def test_reproduce_writes_every_figure(tmp_path):
     for name in [*figures, "product-max", "product-l2"]:
         assert (tmp_path / "paper" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
         assert Image.open(tmp_path / "paper" / f"{name}.png").width > 1000
+        for shape in ("disk", "stadium"):
+            assert (shape in words[name]) == (shape in name or name not in figures)
     assert f"{read_table(tmp_path / 'paper' / 'product-max.tsv')['stadium'][-1]:.2f}" == "79.20"
     table = read_table(tmp_path / "paper" / "convergence-disk.tsv")
     assert f"{table['l2_error_incompatible'][0]:.3e}" == "4.558e-02"

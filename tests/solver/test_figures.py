@@ -1,51 +1,187 @@
-"""A figure draws the view that it is given."""
+"""`plot` draws the numbers of a result, on the axes that it is given."""
+
+import math
 
 import numpy as np
 import pytest
+from matplotlib import pyplot
 from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
 
 import sweeplab as sl
-from sweeplab.figures import palette
+from sweeplab.figures import LAYERS, View, palette
+from sweeplab.figures.drawing import blank_axes
 from sweeplab.figures.scene import Scene
-from sweeplab.figures.view import LAYERS, View
 from tests.support import close
 
 RUN = sl.simulate(sl.Scenario(h=0.05))
+ON_A_LINE = sl.Scenario(shape=sl.Box([0.5]), motion=math.sin, h=0.05)
+IN_SPACE = sl.Scenario(shape=sl.Ball(0.5), motion=sl.Lissajous([2, 2, 1], [1, 2, 3]), h=0.05)
+SHORT = sl.Scenario(T=1, h=0.05)
+STUDIES = {
+    "l2_error": lambda: sl.studies.convergence(SHORT),
+    "left": lambda: sl.studies.energy(SHORT.replace(past=(1, 0))),
+    "distance": lambda: sl.studies.short_memory(SHORT, [4, 16]),
+    "Z": lambda: sl.studies.comparison(sl.Algebraic(4), 0.1, 2),
+    "values": lambda: sl.studies.sweep(SHORT, {"R": [0.1, 0.2, 0.3]}),
+}
 
 
-def drawn(view, row=80):
-    scene = Scene(RUN, view)
-    scene.show(row)
-    return scene
+def legend_of(axes):
+    legends = [*axes.figure.legends, *filter(None, [axes.get_legend()])]
+    return [text.get_text() for legend in legends for text in legend.get_texts()]
 
 
-def legend_of(scene):
-    return [text.get_text() for legend in scene.figure.legends for text in legend.get_texts()]
+def trails(axes, colour):
+    lines = [line for line in axes.lines if to_hex(line.get_color()) == colour]
+    return [line for line in lines if line.get_marker() in ("None", "")]
 
 
-def trail(scene, colour):
-    return next(
-        line for line in scene.axes.lines if to_hex(line.get_color()) == colour
-    ).get_xydata()
+def trail(axes, colour):
+    return trails(axes, colour)[0].get_xydata()
+
+
+def test_a_run_is_drawn_up_to_the_time_in_a_new_figure():
+    axes = sl.plot(RUN, t=4)
+    assert axes.figure is pyplot.gcf()
+    close(trail(axes, palette.PARTICLE), RUN.position[:81], 0)
+    close(trail(axes, palette.AVERAGE), RUN.average[:81], 0)
+    close(trail(axes, palette.CLASSICAL), RUN.classical[:81], 0)
+    (outline,) = (patch for patch in axes.patches if patch.get_label() == "moving set")
+    close(np.hypot(*(outline.get_xy() - [2 * math.sin(4), 2 * math.sin(8)]).T), 0.5, 1e-12)
+
+
+@pytest.mark.parametrize("layout", [None, "constrained"])
+def test_it_keeps_to_the_axes_that_it_is_given(layout):
+    figure = Figure(layout=layout)
+    left, right = figure.subplots(1, 2, sharex=True, sharey=True)
+    left.plot([0, 30], [0, 1])
+    assert sl.plot(RUN, left) is left
+    figure.draw_without_rendering()
+    assert (figure.axes, figure.legends, right.has_data()) == ([left, right], [], False)
+    assert left.get_xlim()[1] >= 30, "what was there stays in view"
+    assert len(legend_of(left)) == 6
+    assert pyplot.get_fignums() == []
 
 
 @pytest.mark.parametrize("layer", [name for name in LAYERS if name not in ("cells", "contacts")])
 def test_each_layer_can_stand_alone(layer):
-    (key,) = legend_of(drawn(View([layer])))
+    (key,) = legend_of(sl.plot(RUN, layers=[layer]))
     assert layer in key
 
 
 def test_bonds_end_where_the_particle_has_been():
-    (bonds,) = drawn(View(["bonds"])).axes.collections
+    (bonds,) = sl.plot(RUN, t=4, layers="bonds").collections
     starts, ends = np.array(bonds.get_segments()).transpose(1, 0, 2)
     close(starts - RUN.position[80], 0, 0)
     close(np.linalg.norm(ends[:, None] - RUN.position[:80], axis=2).min(axis=1), 0, 0)
 
 
 def test_a_pinned_run_is_drawn_to_the_same_time_inside_the_box():
-    pinned = sl.simulate(sl.Scenario(h=0.5))
-    scene = drawn(View(["particle"], (-3, 1, 0, 3), pinned, "h = 0.5"))
-    close(trail(scene, palette.PARTICLE), RUN.position[:81], 0)
-    close(trail(scene, palette.PINNED), pinned.position[:9], 0)
-    assert legend_of(scene)[-1] == "pinned: h = 0.5"
-    assert (*scene.axes.get_xlim(), *scene.axes.get_ylim()) == (-3, 0, 1, 3)
+    pinned, axes = sl.simulate(sl.Scenario(h=0.5)), blank_axes()
+    view = View(["particle"], box=(-3, 1, 0, 3), pinned_label="h = 0.5")
+    Scene(axes, RUN, view, pinned, alone=True).show(80)
+    close(trail(axes, palette.PARTICLE), RUN.position[:81], 0)
+    close(trail(axes, palette.PINNED), pinned.position[:9], 0)
+    assert legend_of(axes)[-1] == "pinned: h = 0.5"
+    assert (*axes.get_xlim(), *axes.get_ylim()) == (-3, 0, 1, 3)
+
+
+@pytest.mark.parametrize("shape", [sl.Disk(), None])
+def test_a_crowd_is_drawn_where_it_stands(shape):
+    run = sl.simulate(SHORT.replace(shape=shape, cells=sl.Cells(4, 0.1), force=(1, 0)))
+    axes = sl.plot(run, t=0.5, layers=LAYERS)
+    close(axes.collections[0].get_offsets(), run.position[10], 0)
+    close(axes.collections[0].get_array(), run.pressure[10], 0)
+
+
+def test_a_run_on_the_line_is_drawn_against_time_in_its_interval():
+    run = sl.simulate(ON_A_LINE)
+    axes = sl.plot(run, t=4, layers=LAYERS)
+    close(trail(axes, palette.PARTICLE), np.column_stack([run.t, run.position])[:81], 0)
+    (band,) = (each for each in axes.collections if each.get_label() == "moving set")
+    t, ends = band.get_paths()[0].vertices.T
+    close(np.abs(ends - np.sin(t)), 0.5, 1e-12)
+
+
+def test_a_run_in_space_gets_three_axes_or_a_curve_for_each():
+    run = sl.simulate(IN_SPACE)
+    axes = sl.plot(run, layers=LAYERS)
+    close(np.transpose(trails(axes, palette.PARTICLE)[0].get_data_3d()), run.position, 0)
+    axes.figure.draw_without_rendering()
+    close(axes.get_zlim(), (-1.5, 1.5), 0.01)
+    flat = sl.plot(run, Figure().subplots())
+    curves = [line.get_ydata() for line in trails(flat, palette.PARTICLE)]
+    close(np.transpose(curves), run.position, 0)
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3, 4])
+def test_an_unbounded_set_leaves_the_view_on_the_motion(dimension):
+    scenario = sl.Scenario(
+        shape=lambda point: np.maximum(point, 0),
+        motion=lambda t: [math.sin(t)] * dimension,
+        h=0.2,
+    )
+    axes = sl.plot(sl.simulate(scenario), layers=LAYERS)
+    axes.figure.draw_without_rendering()
+    assert 1 <= axes.get_ylim()[1] < 5
+
+
+def test_a_long_run_is_thinned_but_keeps_the_step_that_is_shown():
+    run = sl.simulate(sl.Scenario(h=1e-4))
+    points = trail(sl.plot(run, t=4.0003), palette.PARTICLE)
+    assert len(points) < 20_000
+    close(points[-1], run.position[40_003], 0)
+
+
+def test_a_later_chunk_is_drawn_with_what_it_has():
+    stepper = sl.Stepper(RUN.scenario)
+    stepper.advance(50)
+    axes = sl.plot(stepper.advance(50))
+    close(trail(axes, palette.PARTICLE), RUN.position[50:100], 0)
+    assert "classical process" not in legend_of(axes)
+
+
+@pytest.mark.parametrize("column", STUDIES)
+def test_a_study_is_drawn_by_its_main_column(column):
+    study, axes = STUDIES[column](), Figure().subplots()
+    assert sl.plot(study, axes) is axes
+    close(axes.lines[0].get_ydata(), getattr(study, column), 0)
+
+
+def test_other_charts_go_by_name():
+    study = STUDIES["l2_error"]()
+    close(sl.plot(study, chart="h1_norm").lines[0].get_ydata(), study.h1_norm, 0)
+    steps = sl.studies.projection_steps(sl.FormulaShape("1 - x^2 - 4 y^2"), (2, 1))
+    close(trail(sl.plot(steps), palette.SET) ** 2 @ [1, 4], 1, 1e-9)
+
+
+def test_a_sweep_is_put_in_order_on_the_scale_of_its_values():
+    study = sl.studies.sweep(SHORT, {"epsilon": [10, 0.1, 1, 1], "R": [0.3, 0.1, 0.2, -1]})
+    axes = sl.plot(study)
+    assert (axes.get_xscale(), axes.get_yscale()) == ("log", "linear")
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Memory decay ε", "Radius R")
+    drawn = axes.collections[0].get_array()
+    assert drawn.mask[0].all()
+    close(drawn[1:].T, study.values[[1, 2, 0]][:, [1, 2, 0]], 0)
+
+
+@pytest.mark.parametrize(
+    ("draw", "message"),
+    [
+        (lambda: sl.plot(SHORT), r"result = .*what simulate\(\) or a study returns"),
+        (lambda: sl.plot(RUN, t=10), "t = 10: must lie within the run, from 0 to 9"),
+        (lambda: sl.plot(RUN, layers=["bond"]), 'layers = "bond": .*Did you mean "bonds"'),
+        (lambda: sl.plot(RUN, layers=3), "layers = 3: must be a list"),
+        (lambda: sl.plot(RUN, chart="lag"), "only for a study's result"),
+        (lambda: sl.plot(RUN, Figure().subplots(2)), "must be one matplotlib Axes"),
+        (lambda: sl.plot(RUN, Figure().add_subplot(projection="3d")), "has three dimensions"),
+        (lambda: sl.plot(sl.Stepper(SHORT).advance(0)), "has no step to show"),
+        (lambda: sl.plot(STUDIES["Z"](), t=1), "t = 1: is only for a run"),
+        (lambda: sl.plot(STUDIES["Z"](), chart="S"), "must be one of Z, residual, W, Q"),
+    ],
+)
+def test_bad_arguments_are_refused_before_a_figure_is_made(draw, message):
+    with pytest.raises(sl.InputError, match=message):
+        draw()
+    assert pyplot.get_fignums() == []

@@ -94,7 +94,7 @@ def _from_html(file: BinaryIO) -> Any:
 
 def _from_pdf(file: BinaryIO) -> Any:
     """The subject is a string in brackets, in which a backslash escapes any character."""
-    subject = _between(file.read(LONGEST_RECORD).decode("latin-1"), r"/Subject\s?\(", "endobj")
+    subject = _between(file.read(LONGEST_RECORD).decode("latin-1"), r"/Subject\s?\(", "\nendobj")
     return _in_json(re.sub(r"\\(.)", r"\1", subject))
 
 

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from pathlib import Path
 
 from sweeplab.errors import InputError, refusal, suggestion, warn_of
@@ -16,6 +17,7 @@ from sweeplab.scenario import Scenario
 
 LARGEST_FILE = 128_000_000  # bytes: room for a million samples
 FIRST_LOOK = 2**16
+TABLE_HEADER = re.compile(rb"t[,\t](x|cell)[,\t]")
 FOLLOWS_FORMULAS = 'trajectoryMode = "free-drag" needs the page. This run follows the formulas.'
 
 
@@ -26,6 +28,8 @@ def read(data: bytes) -> Opened:
 
 def document_in(data: bytes) -> Document:
     """What a TOML file says, or the record in a result. Only the contents tell which it is."""
+    if TABLE_HEADER.match(data):
+        raise InputError("a table in CSV or TSV holds no scenario; one in JSON or NPZ does")
     name = result_format(data)
     return recorded_document(io.BytesIO(data), name) if name else parse_toml(data)
 

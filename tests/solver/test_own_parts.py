@@ -1,0 +1,124 @@
+"""Shapes, kernels and motions from outside the package, against the built-in ones."""
+
+import runpy
+from dataclasses import dataclass
+
+import numba
+import numpy as np
+import pytest
+
+import sweeplab as sl
+from tests.support import ROOT, close, quietly
+
+SHORT = sl.Scenario(T=2, h=0.02)
+
+
+@dataclass(frozen=True)
+class Square(sl.Shape):
+    half: float = sl.setting(sl.Number(above=0), 0.4)
+
+    def nearest(self, point):
+        return point.clip(-self.half, self.half)
+
+
+@dataclass(frozen=True)
+class CompiledSquare(Square):
+    @staticmethod
+    @numba.njit
+    def projection(geometry, point):
+        moved = max(abs(point[0]), abs(point[1])) > geometry[0]
+        for axis in range(2):
+            point[axis] = min(max(point[axis], -geometry[0]), geometry[0])
+        return int(moved)
+
+    def geometry(self):
+        return np.array([self.half])
+
+
+@dataclass(frozen=True)
+class PowerLaw(sl.Kernel):
+    mass: float = sl.setting(sl.Number(), 1.0)
+
+    def density(self, ages):
+        return 3 * self.mass / (1 + ages) ** 4
+
+
+@dataclass(frozen=True)
+class Shrinking(sl.Motion):
+    end: float = sl.setting(sl.Number(), 4.0)
+
+    def centre_at(self, t):
+        return np.sin(t), 0.5
+
+    def angle_at(self, t):
+        return 2 * t
+
+    def scale_at(self, t):
+        return 1 - t / self.end
+
+
+@pytest.mark.parametrize("scheme", ["rectangular", "trapezoidal"])
+@pytest.mark.parametrize("square", [Square, CompiledSquare])
+def test_own_parts_agree_with_the_built_in_ones(square, scheme):
+    common = SHORT.replace(scheme=scheme, past=("sin(t)", 1))
+    own = quietly(common.replace(shape=square(), kernel=PowerLaw(), motion=Shrinking()))
+    motion = sl.FormulaMotion("sin(t)", 0.5, "2t", "1 - t/4")
+    ours = quietly(
+        common.replace(shape=sl.Rectangle(0.4, 0.4), kernel=sl.Algebraic(4), motion=motion)
+    )
+    for name, column in ours.table().items():
+        close(own.table()[name], column, 1e-7)
+
+
+def test_all_else_follows_from_the_one_method():
+    close(PowerLaw().moments, (1, 0.5, 1), 1e-8)
+    assert PowerLaw().hypotheses.failures() == []
+    assert {*map(tuple, np.abs(Square().outline()).round(6))} <= {(0.4, 0.4), (0.4, 0), (0, 0.4)}
+    swept = sl.studies.sweep(SHORT.replace(shape=Square()), {"shape.half": [0.3, -1]})
+    assert swept.values[0] == sl.simulate(SHORT.replace(shape=sl.Rectangle(0.3, 0.3))).lag.max()
+    assert swept.failures == {(1,): "shape.half = -1: must be a finite number above 0"}
+
+
+def test_a_motion_that_fails_keeps_the_steps_until_then():
+    with pytest.raises(sl.RunError, match="its scale must stay above 0, but is 0 at t = 1") as stop:
+        sl.simulate(SHORT.replace(motion=Shrinking(end=1)))
+    assert len(stop.value.partial) == 50
+
+
+@dataclass(frozen=True)
+class ByRows(sl.Motion):
+    def centre_at(self, t):
+        return np.column_stack([t, t])
+
+
+@pytest.mark.parametrize(
+    ("part", "message"),
+    [
+        ({"kernel": PowerLaw(2)}, "its density must have mass 1, not 2"),
+        ({"kernel": sl.Kernel()}, r"must define density\(ages\)"),
+        ({"shape": sl.Shape()}, r"must define nearest\(point\)"),
+        ({"motion": sl.Motion()}, r"must define centre_at\(t\)"),
+        ({"motion": ByRows()}, "must return 2 arrays or numbers, one for each axis"),
+    ],
+)
+def test_a_faulty_part_is_explained(part, message):
+    with pytest.raises(sl.InputError, match=message):
+        sl.simulate(SHORT.replace(**part))
+
+
+def test_a_built_in_type_cannot_be_displaced():
+    with pytest.raises(sl.InputError, match="a built-in shape has this name"):
+        type("Mine", (sl.Shape,), {"kind": "disk"})
+
+
+def test_the_examples_lens_is_two_disks_and_goes_into_files(tmp_path):
+    lens = runpy.run_path(ROOT / "examples" / "own_shape.py")["Lens"](R=1, bulge=0.5)
+    two_disks = sl.FormulaShape("x^2 + (|y| + 0.75)^2 <= 1.25^2")
+    points = np.random.default_rng(0).normal(size=(300, 2))
+    close(lens.project(points), two_disks.project(points), 1e-9)
+    sl.save(sl.simulate(SHORT.replace(shape=lens)), tmp_path / "lens.json")
+    assert (
+        sl.load(tmp_path / "lens.json").shape
+        == sl.load("shape.type=lens&R=1&shape.bulge=0.5").shape
+        == lens
+    )
