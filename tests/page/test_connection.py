@@ -76,9 +76,12 @@ def test_a_page_that_back_takes_from_the_cache_starts_again_where_it_was(visit):
     visitor.pause_at(3)
     with visitor.page.expect_navigation(url=lambda _: True, wait_until="load"):
         visitor.page.evaluate("window.old = true")
-        visitor.page.evaluate(
-            "dispatchEvent(new PageTransitionEvent('pageshow', {persisted: true}))"
-        )
+        # The address bar lags behind the screen, and may catch up while the page is leaving.
+        visitor.page.evaluate("""
+            history.replaceState(null, "", "app?R=1");
+            dispatchEvent(new PageTransitionEvent("pageshow", { persisted: true }));
+            history.replaceState(null, "", "app?R=1&t=3");
+        """)
     visitor.until("!window.old && byId('readout-n')?.textContent === '600'")
     visitor.type("Memory decay ε", 2)
     changed = sl.Scenario(shape=sl.Disk(1), kernel=sl.Exponential(2), T=3)

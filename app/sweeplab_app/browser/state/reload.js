@@ -14,8 +14,11 @@ function withStorage(use) {
 
 /** `moment()` may give null, for nothing. */
 export function keepOverReload(moment, signal) {
+  // The address bar may catch up with the screen after a reload has begun, at the older address.
+  let leftAt = null;
+  addEventListener("beforeunload", () => (leftAt = location.href), { signal });
   const store = (storage) =>
-    storage.setItem(KEY, JSON.stringify({ address: location.href, moment: moment() }));
+    storage.setItem(KEY, JSON.stringify({ addresses: [leftAt, location.href], moment: moment() }));
   addEventListener("pagehide", () => withStorage(store), { signal });
 }
 
@@ -24,5 +27,5 @@ export function momentBeforeReload() {
   const kept = withStorage((storage) => JSON.parse(storage.getItem(KEY)));
   withStorage((storage) => storage.removeItem(KEY));
   const [{ type } = {}] = performance.getEntriesByType("navigation");
-  return type !== "navigate" && kept?.address === location.href ? kept.moment : null;
+  return type !== "navigate" && kept?.addresses?.includes(location.href) ? kept.moment : null;
 }
