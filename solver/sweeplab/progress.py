@@ -75,7 +75,7 @@ def announced(work: Work) -> Work:
         if progress is True:
             with progress_bar(work.__name__) as bar:
                 result = work(*arguments, **options, progress=bar)
-        elif progress is False:
+        elif progress is False or progress is None:
             result = work(*arguments, **options)
         elif callable(progress):
             check_arguments("progress", progress, "share")

@@ -69,7 +69,8 @@ def save(
         raise refusal("path", path, "must be the path of a file")
     if scenario is not None and result is not None:
         raise refusal("scenario", scenario, "is another name for result: give only one of them")
-    result, path = scenario if result is None else result, Path(path)
+    result = scenario if result is None else result
+    path = Path(path)
     options = {"t": t, "layers": layers, "chart": chart, "vary": vary}
     if isinstance(result, Scenario):
         warn_of(_save_scenario(result, path, options))

@@ -114,6 +114,16 @@ def test_a_link_without_a_scenario_is_not_taken_for_the_default(link):
         sl.load(link)
 
 
+def test_a_missing_file_is_not_taken_for_a_link():
+    with pytest.raises(sl.InputError, match="is neither a file, a link nor a preset"):
+        sl.load("name=first.json")
+
+
+def test_an_archive_may_have_been_compressed(saved, tmp_path):
+    np.savez_compressed(tmp_path / "run.npz", **np.load(saved(".npz")))
+    assert sl.load(tmp_path / "run.npz") == AWKWARD
+
+
 def test_a_link_may_be_longer_than_any_file_name():
     assert sl.load(f"?name={'%CE%B5' * 200}&past.x=t/2").name == "ε" * 200
 

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from bokeh.settings import settings as bokeh_settings
-from markupsafe import Markup
 
 from sweeplab import InputError, Scenario, Trajectory
 from sweeplab.errors import refusal
@@ -56,7 +55,7 @@ def write_page(
         .get_template("page/recorded.html")
         .generate(
             title=scenario.name or TITLE,
-            record=Markup(record_of(scenario).replace("<", r"\u003c")),
+            record=record_of(scenario).replace("<", r"\u003c"),
             contents=contents,
             bokeh=_bokeh_script(),
             front_end=base64.b64encode(front_end().archive).decode(),
@@ -111,7 +110,7 @@ def _of_all(grid: Grid, recorded: list[Recorded]) -> Written:
 
 
 @cache
-def _bokeh_script() -> Markup:
+def _bokeh_script() -> str:
     """Whole, with its licence. In a script, "</script" and "<!--" would speak to the browser."""
     code = Path(bokeh_settings.bokehjs_path(), "js", "bokeh.min.js").read_text(encoding="utf-8")
-    return Markup(re.sub("(?i)<(?=/script|!--)", r"\\x3c", code))
+    return re.sub("(?i)<(?=/script|!--)", r"\\x3c", code)

@@ -1,6 +1,7 @@
 """The picture of a run in any dimension, which can show the run up to any of its rows."""
 
 import textwrap
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,7 @@ class Scene:
         self.axes, self.run, self._pinned = axes, run, pinned
         self._title = view.title or run.scenario.name
         drawn_before = axes.dataLim.get_points().copy() if axes.has_data() else np.empty((0, 2))
-        picture = space if axes.name == "3d" else plane if run.scenario.dimension == 2 else timeline
+        picture = _picture_for(axes, run)
         axes.set(**dict(zip(("xlabel", "ylabel", "zlabel"), picture.LABELS, strict=False)))
 
         self._layers: list[Layer] = picture.layers_of(axes, run, _layers_for(run, view))
@@ -69,6 +70,13 @@ class Scene:
         if self._pinned is not None:
             for layer in self._pinned_layers:
                 layer.show(row_at(self._pinned, t))
+
+
+def _picture_for(axes: Axes, run: Trajectory) -> ModuleType:
+    """Each of these modules has `LABELS`, `layers_of` and `points_in_view`."""
+    if axes.name == "3d":
+        return space
+    return plane if run.scenario.dimension == 2 else timeline
 
 
 def _layers_for(run: Trajectory, view: View) -> list[str]:

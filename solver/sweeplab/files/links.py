@@ -32,6 +32,7 @@ PAGE_KEYS = (
 )  # fmt: skip
 PIN, OPTION = "pin.", "option."
 ADDED_BY_OTHERS = ("utm_", "fbclid", "gclid", "bokeh-")
+FILE_ENDING = re.compile(r"\.[a-z]{3,4}$", re.IGNORECASE)
 ADDRESS = re.compile(r"https?://[^?]*|[^=&?]*(?=\?)", re.IGNORECASE)
 
 
@@ -85,8 +86,8 @@ def from_query(values: Mapping[str, str]) -> Document:
 
 
 def is_link(text: str) -> bool:
-    """Whether it is a whole address, or just the keys of one."""
-    return bool(ADDRESS.match(text.strip())) or "=" in text
+    """Whether it is a whole address, or just the keys of one. "h=0.1.json" is a file's name."""
+    return bool(ADDRESS.match(text.strip())) or ("=" in text and not FILE_ENDING.search(text))
 
 
 def scenario_values(values: Mapping[str, str]) -> dict[str, str]:

@@ -9,8 +9,6 @@ import zlib
 from collections.abc import Callable
 from typing import Any, BinaryIO
 
-import numpy as np
-
 from sweeplab.errors import InputError
 from sweeplab.files.decoding import decoded, parse_toml
 from sweeplab.files.document import Document, to_document
@@ -19,6 +17,18 @@ from sweeplab.version import __version__
 
 LONGEST_RECORD = 128_000_000  # characters
 SIGNATURES = {b"\x89PNG": "PNG", b"GIF8": "GIF", b"%PDF": "PDF", b"PK\x03\x04": "NPZ"}
+MOST_UNPACKING = 8  # times a file's size. NumPy takes four bytes for each character
+NUMPY_COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+TEXT_ARRAY = re.compile(rb"\x93NUMPY.{4}\{'descr': '(?P<order>[<>])U[^\n]*\n", re.DOTALL)
+DAMAGE = (
+    OSError,
+    EOFError,
+    ValueError,
+    OverflowError,
+    RuntimeError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
 # No TOML file begins as one of these does.
 OPENINGS = {r"\{": "JSON", r"<(!doctype\s+html|html)|<!--.*<html": "HTML", "<": "SVG"}
 
@@ -56,9 +66,7 @@ def recorded_document(file: BinaryIO, name: str) -> Document:
     file.seek(0)
     try:
         document = READERS[name](file)
-    except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
-        if isinstance(error, InputError):
-            raise
+    except DAMAGE:
         raise InputError(f"this {name} file is damaged, and its scenario cannot be read") from None
     if not isinstance(document, dict):
         raise InputError(
@@ -99,49 +107,42 @@ def _from_pdf(file: BinaryIO) -> Any:
 
 
 def _from_png(file: BinaryIO) -> Any:
+    """Only what comes before the pixels is read."""
     from PIL.PngImagePlugin import PngImageFile  # slow to import
 
-    return _in_image(PngImageFile, file, "Description")
+    try:
+        return _in_json(PngImageFile(file).info.get("Description", ""))
+    except SyntaxError as error:  # Pillow's word for damage
+        raise ValueError from error
 
 
 def _from_gif(file: BinaryIO) -> Any:
-    from PIL.GifImagePlugin import GifImageFile
-
-    return _in_image(GifImageFile, file, "comment")
-
-
-def _in_image(image_file: Any, file: BinaryIO, key: str) -> Any:
-    """Only what comes before the pixels is read."""
-    from PIL.Image import DecompressionBombError
-
-    try:
-        text = image_file(file).info.get(key, "")
-    except (SyntaxError, DecompressionBombError) as error:  # the first is Pillow's word for damage
-        raise ValueError from error
-    return _in_json(text if isinstance(text, str) else text.decode())
+    """A comment is in blocks, each after its length. Pillow would make room for the pixels too."""
+    data = file.read(LONGEST_RECORD)
+    comment = re.search(rb'!\xfe(?=.\{"version")', data, re.DOTALL)
+    blocks, at = [], comment.end() if comment else len(data)
+    while at < len(data) and (length := data[at]):
+        blocks.append(data[at + 1 : at + 1 + length])
+        at += 1 + length
+    return _in_json(b"".join(blocks).decode())
 
 
 def _from_npz(file: BinaryIO) -> Any:
-    size = file.seek(0, io.SEEK_END)
-    with zipfile.ZipFile(file) as npz:
-        if "scenario.npy" not in npz.namelist():
+    """NumPy's own reader would believe any size that a file claims."""
+    most = MOST_UNPACKING * file.seek(0, io.SEEK_END)
+    with zipfile.ZipFile(file) as archive:
+        if "scenario.npy" not in archive.namelist():
             return None
-        # NumPy takes four bytes a character, and no compression of a scenario gains much more.
-        if npz.getinfo("scenario.npy").file_size > min(4 * LONGEST_RECORD, 50 * size):
+        entry = archive.getinfo("scenario.npy")
+        if entry.file_size > most or entry.compress_type not in NUMPY_COMPRESSIONS:
             raise ValueError
-        with npz.open("scenario.npy") as entry:
-            text = _text_in_npy(entry.read())
-    return parse_toml(text.encode()) if text else None
-
-
-def _text_in_npy(data: bytes) -> str:
-    """The header is not trusted with sizes, and nothing is unpickled."""
-    entry = io.BytesIO(data)
-    np.lib.format.read_magic(entry)
-    shape, _, dtype = np.lib.format.read_array_header_1_0(entry)
-    if shape != () or dtype.kind != "U":
-        return ""
-    return entry.read().decode("utf-32-be" if dtype.str[0] == ">" else "utf-32-le").rstrip("\0")
+        with archive.open(entry) as array:
+            data = array.read(entry.file_size)
+    text = TEXT_ARRAY.match(data)
+    if text is None:
+        return None
+    encoding = "utf-32-be" if text["order"] == b">" else "utf-32-le"
+    return parse_toml(data[text.end() :].decode(encoding).rstrip("\0").encode()) or None
 
 
 READERS: dict[str, Callable[[BinaryIO], Any]] = {

@@ -49,7 +49,7 @@ def find(source: str | os.PathLike[str]) -> Opened:
     name = os.fspath(source)
     if name in presets():
         return Opened(presets()[name].scenario)
-    if is_link(name):
+    if isinstance(source, str) and is_link(name):
         return Opened(from_document(linked_document(name)))
     raise InputError(
         f"{name[:200]} is neither a file, a link nor a preset.{suggestion(name, presets())} "
