@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,7 @@ from sweeplab.numeric import Array, compiled_allocating
 from sweeplab.parts import FormulaPart, Part, setting
 from sweeplab.paths import NotFinite, Path, dimension_of, finite
 from sweeplab.settings import Expression, Number, Numbers, PerAxis, as_list, is_list
-from sweeplab.user_functions import check_arguments
+from sweeplab.user_functions import call_on_array, check_arguments
 
 
 class Poses(NamedTuple):
@@ -59,6 +59,7 @@ class Motion(Part):
     """
 
     section = "motion"
+    built_on: ClassVar = dict.fromkeys(("centre_at", "angle_at", "scale_at"), "poses")
 
     @property
     def dimension(self) -> int:
@@ -78,12 +79,15 @@ class Motion(Part):
 
     def poses(self, t: Array) -> Poses:
         """Raises `NotFinite` for the first fault that it finds."""
-        coordinates = as_list(self.centre_at(t))
+        given = call_on_array(self.centre_at, t)
+        is_one_axis = self.dimension == 1 and not isinstance(given, list | tuple)
+        coordinates = [given] if is_one_axis else as_list(given)
         if coordinates is None or len(coordinates) != self.dimension:
-            rule = f"centre_at must return {self.dimension} arrays or numbers, one for each axis"
+            rule = f"centre_at must return an array for each axis, and dimension = {self.dimension}"
             raise refusal(self.section, self, rule)
         centre = np.column_stack([self._at_each(t, values) for values in coordinates])
-        angle, scale = self._at_each(t, self.angle_at(t)), self._at_each(t, self.scale_at(t))
+        angle = self._at_each(t, call_on_array(self.angle_at, t))
+        scale = self._at_each(t, call_on_array(self.scale_at, t))
         if self.dimension != 2 and angle.any():
             raise refusal(self.section, self, "angle_at must be 0 outside the plane")
         return Poses(centre, angle, _positive(scale, t, f"motion = {quoted(self)}: its scale"))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
-from sweeplab.errors import refusal
+from sweeplab.errors import InputError, refusal, warn_of
 from sweeplab.formula import Formula
 from sweeplab.settings import Expression, Setting
 
@@ -20,6 +20,8 @@ def setting(kind: Setting, default: Any = dataclasses.MISSING) -> Any:
 
 def settings_of(cls: type) -> dict[str, Setting]:
     if cls not in _SETTINGS:
+        if any(isinstance(value, dataclasses.Field) for value in vars(cls).values()):
+            raise InputError(f"the class {cls.__name__} needs @dataclass(frozen=True) above it")
         fields = dataclasses.fields(cls)
         kinds = {field.name: field.metadata["setting"] for field in fields if field.metadata}
         _SETTINGS[cls] = {
@@ -52,6 +54,36 @@ def _is_ours(cls: type) -> bool:
     return cls.__module__.startswith("sweeplab.")
 
 
+def _may_differ_from_its_kind(cls: type["Part"]) -> bool:
+    """Only a subclass that merely adds to a built-in type is sure to run as that type does."""
+    named = next(each for each in cls.__mro__ if "kind" in vars(each))
+    own_names = (name for name in vars(cls) if not name.startswith("__"))
+    return not _is_ours(named) or any(callable(getattr(named, name, None)) for name in own_names)
+
+
+def _unused_methods(cls: type["Part"]) -> list[str]:
+    """A parent such as `Disk` has a quicker way, which does not ask the simple method."""
+    notices = []
+    for simple, called in cls.built_on.items():
+        owner = next(each for each in cls.__mro__ if called in vars(each))
+        if simple in vars(cls) and owner is not cls and "built_on" not in vars(owner):
+            notices.append(
+                f"{cls.__name__}.{simple} has no effect on a run, since {owner.__name__} has its "
+                f"own {called}. Subclass {cls.section.capitalize()} instead."
+            )
+    return notices
+
+
+def unsaved_fields(part: "Part") -> list[str]:
+    """Those that are no settings and not at their defaults, which a file would therefore lose."""
+    others = (field for field in dataclasses.fields(part) if field.repr and not field.metadata)
+    return [field.name for field in others if not _is_default(getattr(part, field.name), field)]
+
+
+def _is_default(value: Any, field: dataclasses.Field[Any]) -> bool:
+    return type(value) is type(field.default) and value == field.default
+
+
 @dataclasses.dataclass(frozen=True)
 class Part:
     """One section of a scenario, checked on construction.
@@ -63,11 +95,16 @@ class Part:
     section: ClassVar[str]
     kind: ClassVar[str] = ""
     equation: ClassVar[str] = ""
+    built_on: ClassVar[Mapping[str, str]] = {}
+    """For each method that a user may define, the one that the solver calls."""
     kinds: ClassVar[dict[str, dict[str, type["Part"]]]] = {}
 
     def __init_subclass__(cls) -> None:
         if "__repr__" not in vars(cls):
             cls.__repr__ = cls.__repr__  # type: ignore[method-assign]  # or `dataclass` writes one
+        if cls.kind and "kind" not in vars(cls) and _may_differ_from_its_kind(cls):
+            cls.kind = ""  # or a file would give back its parent
+        warn_of(_unused_methods(cls))
         if vars(cls).get("kind"):
             kinds = Part.kinds.setdefault(cls.section, {})
             if cls.kind in kinds and _is_ours(kinds[cls.kind]) and not _is_ours(cls):

@@ -13,6 +13,10 @@ WIDTH = 100
 MOST_ROWS = 8
 
 
+def counted(number: int, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
 def on_one_line(scenario: Scenario) -> str:
     return ", ".join(
         brief(value) if name in (*PART_TYPES, "cells") else f"{name}={brief(value)}"

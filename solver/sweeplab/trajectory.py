@@ -11,7 +11,7 @@ from sweeplab.numeric import Array, lengths
 from sweeplab.paths import axis_names
 from sweeplab.scenario import Scenario
 from sweeplab.signals import SIGNALS, Chunk, every_signal, measured_afterwards
-from sweeplab.summary import on_one_line, summary
+from sweeplab.summary import counted, on_one_line, summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,7 +44,7 @@ class Trajectory:
         if not len(self):
             return "Trajectory of 0 steps"
         cells = self.scenario.cells
-        moved = f"{cells.count:,} cells" if cells else f"dimension {self.scenario.dimension}"
+        moved = counted(cells.count, "cell") if cells else f"dimension {self.scenario.dimension}"
         end = self.position[-1].mean(axis=0) if cells else self.position[-1]
         arrays = ["t", "position", "average", "lag", *every_signal(self.scenario)]
         if self.first:
@@ -58,7 +58,8 @@ class Trajectory:
             "arrays": ", ".join([*arrays, "pressure", "contacts"] if cells else arrays),
         }
         span = f"t = {self.t[0]:g} to {self.t[-1]:g}"
-        return summary(f"Trajectory of {len(self):,} steps, {span}, {moved}", facts, self.notices)
+        headline = f"Trajectory of {counted(len(self), 'step')}, {span}, {moved}"
+        return summary(headline, facts, self.notices)
 
     @cached_property
     def lag(self) -> Array:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sweeplab.errors import quoted, refusal
+from sweeplab.errors import InputError, quoted, refusal
 from sweeplab.numeric import Array
 from sweeplab.stopping import stop_if_asked
 
@@ -41,6 +41,17 @@ def call_at_each(key: str, function: Callable[..., Any], inputs: Array, size: in
             lone = size == 1 and isinstance(result, float)
             values[row] = result if lone else returned_numbers(key, function, result, size)
     return values
+
+
+def call_on_array(method: Callable[[Any], Any], values: Any) -> Any:
+    """Call a user's method, which may have been written for one number."""
+    try:
+        with np.errstate(all="ignore"):
+            return method(values)
+    except (TypeError, ValueError) as error:
+        if not isinstance(error, InputError):
+            error.add_note(f"{method.__name__} is given an array: use numpy, not math or `if`.")
+        raise
 
 
 def returned_numbers(key: str, function: object, result: Any, size: int) -> Array:

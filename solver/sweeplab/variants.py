@@ -105,6 +105,7 @@ def both_pasts(scenario: Scenario) -> dict[str, Scenario]:
     nearest = pose.to_world(scenario.shape.project(pose.to_body(start)))[0, 0]
     if lengths(nearest - start[0]) > 1e-12 * (1 + lengths(nearest)):
         return {"compatible": scenario.replace(past=tuple(nearest)), "incompatible": scenario}
-    beyond = max(2.0, 2 * pose.scale[0] * lengths(scenario.shape.outline()).max())
+    reach = lengths(np.asarray(scenario.shape.outline(), float)).max()
+    beyond = max(2.0, 2 * pose.scale[0] * reach)
     outside = scenario.replace(past=tuple(pose.centre[0] + np.array([beyond, 0])))
     return {"compatible": scenario, "incompatible": outside}

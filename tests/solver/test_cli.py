@@ -73,6 +73,7 @@ def test_presets_are_listed_and_printed():
         (["run", "paper-disk", "--set", "R=1", "--set", "shape.R=2"], "shape.R is given twice"),
         (["run", "paper-disk", "--set", "t=4"], "about the page, not the scenario"),
         (["run", "paper-disk", "--set", "preset=paper-stadium"], "in the place of SCENARIO"),
+        (["run", "paper-disk", "--set", "endless=true"], 'Did you mean "time.endless"'),
         (["presets", "--set", "R=1"], "needs the name of the preset"),
         (["run", "paper-disk", "--vary", "R=1,2", "-o", "out.png"], "is only for .html"),
         (["run", "paper-disk", "--vary", "R=1:2", "-o", "out.html"], "must be KEY=FROM:TO:COUNT"),

@@ -55,12 +55,13 @@ def test_a_run_is_drawn_up_to_the_time_in_a_new_figure():
 def test_it_keeps_to_the_axes_that_it_is_given(layout):
     figure = Figure(layout=layout)
     left, right = figure.subplots(1, 2, sharex=True, sharey=True)
-    left.plot([0, 30], [0, 1])
+    left.plot([0, 30], [0, 1], label="mine")
+    left.set_title("Mine")
     assert sl.plot(RUN, left) is left
     figure.draw_without_rendering()
     assert (figure.axes, figure.legends, right.has_data()) == ([left, right], [], False)
     assert left.get_xlim()[1] >= 30, "what was there stays in view"
-    assert len(legend_of(left)) == 6
+    assert (left.get_title(), legend_of(left)[6:]) == ("Mine", ["mine"])
     assert pyplot.get_fignums() == []
 
 
@@ -149,6 +150,22 @@ def test_a_study_is_drawn_by_its_main_column(column):
     close(axes.lines[0].get_ydata(), getattr(study, column), 0)
 
 
+def test_two_studies_on_one_axes_can_be_told_apart():
+    axes = Figure().subplots()
+    studies = [sl.studies.convergence(SHORT.replace(past=(x, 0))) for x in (0, 2)]
+    for study in studies:
+        sl.plot(study, axes)
+    colours = {line.get_label(): line.get_color() for line in axes.get_legend().get_lines()}
+    first, second = (colours[f"fitted order {study.order:.2f}"] for study in studies)
+    assert first != second
+
+
+def test_a_short_logarithmic_axis_has_plain_numbers():
+    axes = sl.plot(sl.studies.sweep(SHORT, {"R": [0.2, 0.5, 1, 2]}))
+    axes.figure.draw_without_rendering()
+    assert {"0.2", "0.5", "2"} <= {label.get_text() for label in axes.get_xticklabels(minor=True)}
+
+
 def test_other_charts_go_by_name():
     study = STUDIES["l2_error"]()
     close(sl.plot(study, chart="h1_norm").lines[0].get_ydata(), study.h1_norm, 0)
@@ -172,6 +189,8 @@ def test_a_sweep_is_put_in_order_on_the_scale_of_its_values():
         (lambda: sl.plot(SHORT), r"result = .*what simulate\(\) or a study returns"),
         (lambda: sl.plot(RUN, t=10), "t = 10: must lie within the run, from 0 to 9"),
         (lambda: sl.plot(RUN, layers=["bond"]), 'layers = "bond": .*Did you mean "bonds"'),
+        (lambda: sl.plot(RUN, layers=["cells"]), 'Did you mean "particle"'),
+        (lambda: sl.plot(sl.studies.sweep(SHORT, {"R": [-1]})), "every point.*shape.R = -1"),
         (lambda: sl.plot(RUN, layers=3), "layers = 3: must be a list"),
         (lambda: sl.plot(RUN, chart="lag"), "only for a study's result"),
         (lambda: sl.plot(RUN, Figure().subplots(2)), "must be one matplotlib Axes"),

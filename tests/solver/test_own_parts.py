@@ -1,5 +1,6 @@
 """Shapes, kernels and motions from outside the package, against the built-in ones."""
 
+import math
 import runpy
 from dataclasses import dataclass
 
@@ -98,12 +99,79 @@ class ByRows(sl.Motion):
         ({"kernel": sl.Kernel()}, r"must define density\(ages\)"),
         ({"shape": sl.Shape()}, r"must define nearest\(point\)"),
         ({"motion": sl.Motion()}, r"must define centre_at\(t\)"),
-        ({"motion": ByRows()}, "must return 2 arrays or numbers, one for each axis"),
+        ({"motion": ByRows()}, "an array for each axis, and dimension = 2"),
     ],
 )
 def test_a_faulty_part_is_explained(part, message):
     with pytest.raises(sl.InputError, match=message):
         sl.simulate(SHORT.replace(**part))
+
+
+def test_the_usual_slips_in_a_class_are_explained():
+    class Undecorated(sl.Shape):
+        R: float = sl.setting(sl.Number(), 1.0)
+
+    class OneAtATime(sl.Motion):
+        def centre_at(self, t):
+            return math.cos(t), 0
+
+    with pytest.raises(sl.InputError, match="Undecorated needs @dataclass"):
+        Undecorated()
+    with pytest.raises(TypeError, match="centre_at is given an array"):
+        sl.simulate(SHORT.replace(motion=OneAtATime()))
+
+
+@pytest.mark.parametrize(
+    ("parent", "method"),
+    [(sl.Disk, "nearest"), (sl.Exponential, "density"), (sl.Lissajous, "angle_at")],
+)
+def test_a_method_that_a_built_in_parent_would_ignore_gets_a_notice(parent, method):
+    with pytest.warns(sl.Notice, match=f"Mine.{method} has no effect"):
+        type("Mine", (parent,), {method: lambda self, value: value})
+
+
+def test_a_motion_on_the_line_may_return_one_array():
+    class Swing(sl.Motion):
+        dimension = 1
+
+        def centre_at(self, t):
+            return np.sin(t)
+
+    own, ours = (sl.Scenario(shape=sl.Ball(), motion=motion) for motion in (Swing(), math.sin))
+    close(sl.simulate(own).position, sl.simulate(ours).position, 1e-12)
+
+
+def test_no_file_gives_back_another_part_than_was_saved(tmp_path):
+    @dataclass(frozen=True)
+    class Named(Square):
+        kind = "named"
+        stretch: float = 1.0
+
+    class Child(Named):
+        pass
+
+    class Doubled(sl.Disk):
+        def geometry(self):
+            return 2 * super().geometry()
+
+    sl.save(SHORT.replace(shape=Named(0.3)), tmp_path / "kept.toml")
+    assert sl.load(tmp_path / "kept.toml").shape == Named(0.3)
+    for shape in (Named(0.3, 2.0), Child(), Doubled()):
+        with pytest.raises(sl.InputError, match=r"shape.stretch = 2|only the types"):
+            sl.save(SHORT.replace(shape=shape), tmp_path / "lost.toml")
+
+
+def test_an_outline_may_be_a_list():
+    class Cornered(Square):
+        def outline(self):
+            return [(0.4, 0.4), (-0.4, 0.4), (-0.4, -0.4), (0.4, -0.4)]
+
+    own, ours = (
+        sl.simulate(SHORT.replace(shape=shape, T=0.1, cells=sl.Cells(3, 0.1)))
+        for shape in (Cornered(), sl.Rectangle(0.4, 0.4))
+    )
+    close(own.position, ours.position, 1e-9)
+    close(sl.plot(own).get_xlim(), sl.plot(ours).get_xlim(), 1e-9)
 
 
 def test_a_built_in_type_cannot_be_displaced():

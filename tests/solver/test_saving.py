@@ -88,6 +88,7 @@ def png():
         (b'{"scenario": {"time": {"h": null}}}', "time.h = None: must be a finite number"),
         (b'{"scenario": {"format": 2}}', "upgrade Sweeplab"),
         (b"t,x,y,x_avg\n0,0,0,0\n", "a table in CSV or TSV holds no scenario"),
+        (b"h\tl2_error\r\n1\t2\r\n", "a table in CSV or TSV holds no scenario"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -186,6 +187,7 @@ def later_chunk():
         (sl.simulate(SHORT), "old.csv", {"t": 1}, "t = 1: is only for .svg"),
         (sl.simulate(SHORT), "old.html", {"vary": {"alpha": [2]}}, "must be one of kernel.epsilon"),
         (sl.simulate(SHORT), "old.html", {"vary": {}}, "must name one setting, or two"),
+        (sl.simulate(SHORT), "old.html", {"vary": {"R": [1, 1]}}, "needs at least two values"),
         (sl.studies.energy(SHORT), "old.gif", {}, r"must end in one of .*\.png$"),
         (sl.simulate(SHORT.replace(motion=math.sin, shape=None)), "old.html", {}, "the plane only"),
         (later_chunk(), "old.html", {}, "from step 0, and this starts at 3"),

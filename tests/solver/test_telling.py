@@ -80,7 +80,7 @@ def test_a_run_says_what_it_is_and_computes_no_signal_for_that():
         ("simulate", "Trajectory of 21 steps, t = 0 to 1, 3 cells"),
         ("convergence", "Convergence: fitted order "),
         ("energy", "EnergyBalance: the estimate holds at every step"),
-        ("short_memory", "ShortMemory: the distance to the classical process is falling"),
+        ("short_memory", "ShortMemory: the distance to the classical process falls"),
         ("comparison", "Comparison: |Z| ≤ S at every step"),
         ("sweep", "Sweep: max_lag runs from "),
     ],
@@ -90,3 +90,9 @@ def test_a_result_leads_with_its_finding_and_fits_a_screen(name, headline):
     assert lines[0].startswith(headline)
     assert len(lines) < 20
     assert max(map(len, lines)) <= 100
+
+
+def test_one_step_is_not_said_to_be_exact():
+    with pytest.warns(sl.Notice, match="an order needs two"):
+        study = sl.studies.convergence(sl.Scenario(), [0.25])
+    assert (study.order, study.l2_error[0] > 1e-3) == (None, True)

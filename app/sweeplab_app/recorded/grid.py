@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from sweeplab import InputError, Scenario
+from sweeplab.errors import refusal
 from sweeplab.files import record_of
 from sweeplab.saving import Varied
 from sweeplab.scenario import SHORT_KEYS
@@ -27,6 +28,9 @@ class Grid:
         axes = {} if vary is None else checked_axes(scenario, "vary", vary)
         self.scenario = scenario
         self.axes = {SHORT_KEYS.get(k, k): np.unique(values).tolist() for k, values in axes.items()}
+        for key, values in self.axes.items():
+            if len(values) < 2:
+                raise refusal(key, values, "a slider needs at least two values")
 
     def __len__(self) -> int:
         return math.prod(map(len, self.axes.values()))

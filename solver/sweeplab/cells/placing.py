@@ -40,7 +40,7 @@ def _packed(cells: Cells, shape: Shape, scale: float) -> Array:
     """Places in the set's own frame. With no container, they half fill a disk."""
     radii = cells.sizes / scale
     shape = Disk(np.sqrt(2 * (radii**2).sum())) if isinstance(shape, Everywhere) else shape
-    outline, widest = shape.outline(), radii.max()
+    outline, widest = np.asarray(shape.outline(), float), radii.max()
     if not shape.is_bounded(outline):
         raise InputError("cells.start is missing: cells in an unbounded set need it", "cells.start")
     perimeter = lengths(np.roll(outline, 1, axis=0) - outline).sum()

@@ -36,7 +36,7 @@ class Extent(NamedTuple):
 def outline_of(shape: Shape) -> Outline:
     if isinstance(shape, Everywhere):
         return Outline(np.empty((0, 2)), circle())
-    outline = shape.outline()
+    outline = np.asarray(shape.outline(), float)
     if shape.is_bounded(outline):
         return Outline(outline, outline)
     return Outline(shape.project(DRAWN_REACH * circle()), shape.project([0, 0]) + circle())

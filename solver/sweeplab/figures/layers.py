@@ -12,6 +12,7 @@ from matplotlib.patches import FancyArrowPatch
 
 from sweeplab.figures import palette
 from sweeplab.figures.charts import DASHED, DOTTED, SOLID, Dash
+from sweeplab.figures.drawing import ink_on
 from sweeplab.figures.view import memory_samples, row_at
 from sweeplab.numeric import Array
 from sweeplab.trajectory import Trajectory
@@ -74,13 +75,12 @@ def traced(axes: Axes, points: Array, trace: Trace) -> Layer:
     return Layer(show, Line2D([], [], marker=trace.marker, ms=5, label=trace.label, **line))
 
 
-def arrow_key(colour: str = palette.INK) -> Line2D:
+def arrow_key(colour: str) -> Line2D:
     return Line2D([], [], marker=">", label="projection arrow", color=colour, lw=2.2)
 
 
-def arrow(
-    axes: Axes, tails: Array, heads: Array, colour: str = palette.INK, zorder: float = 4
-) -> Layer:
+def arrow(axes: Axes, tails: Array, heads: Array, colour: str = "", zorder: float = 4) -> Layer:
+    colour = colour or ink_on(axes)
     style: dict[str, Any] = {"color": colour, "lw": 2.2, "zorder": zorder}
     patch = FancyArrowPatch((0, 0), (1, 1), arrowstyle="-|>", mutation_scale=15, shrinkB=4, **style)
     axes.add_artist(patch)

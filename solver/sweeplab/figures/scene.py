@@ -1,5 +1,6 @@
 """The picture of a run in any dimension, which can show the run up to any of its rows."""
 
+import math
 import textwrap
 from types import ModuleType
 from typing import Any
@@ -9,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from sweeplab.figures import plane, space, timeline
-from sweeplab.figures.drawing import add_legend, make_axes_equal
+from sweeplab.figures.drawing import add_legend, make_axes_equal, set_title
 from sweeplab.figures.layers import Layer
 from sweeplab.figures.palette import PINNED
 from sweeplab.figures.view import View, row_at
@@ -34,6 +35,8 @@ class Scene:
     ) -> None:
         self.axes, self.run, self._pinned = axes, run, pinned
         self._title = view.title or run.scenario.name
+        span = max(run.t[-1] - run.t[0], run.scenario.h)
+        self._digits = max(2, 1 - math.floor(math.log10(span)))
         drawn_before = axes.dataLim.get_points().copy() if axes.has_data() else np.empty((0, 2))
         picture = _picture_for(axes, run)
         axes.set(**dict(zip(("xlabel", "ylabel", "zlabel"), picture.LABELS, strict=False)))
@@ -62,9 +65,9 @@ class Scene:
 
     def show(self, row: int) -> None:
         t = self.run.t[row]
-        time = f"t\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{t:.2f}"
+        time = f"t\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{t:.{self._digits}f}"
         title = textwrap.fill(f"{self._title}, {time}", 55) if self._title else time
-        self.axes.set_title(title, parse_math=False)
+        set_title(self.axes, title)
         for layer in self._layers:
             layer.show(row)
         if self._pinned is not None:

@@ -10,6 +10,7 @@ from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 from scipy.spatial import ConvexHull
 
 from sweeplab.figures import palette
+from sweeplab.figures.drawing import ink_on
 from sweeplab.figures.layers import (
     PATH_STYLE,
     SET_STYLE,
@@ -68,9 +69,9 @@ def layers_of(axes: Axes3D, run: Trajectory, names: Collection[str]) -> list[Lay
 
 
 def _arrow(axes: Axes3D, run: Trajectory) -> Layer:
-    (line,) = axes.plot([], [], color=palette.INK, lw=2.2, zorder=4)
+    (line,) = axes.plot([], [], color=ink_on(axes), lw=2.2, zorder=4)
     ends = np.stack([run.average, run.position], axis=1)
-    return Layer(lambda row: move_line(line, ends[row]), arrow_key())
+    return Layer(lambda row: move_line(line, ends[row]), arrow_key(ink_on(axes)))
 
 
 def _bonds(axes: Axes3D, run: Trajectory) -> Layer:

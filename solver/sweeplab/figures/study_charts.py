@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from sweeplab.errors import InputError
 from sweeplab.figures.charts import DASH_DOT, DASHED, DOTTED, SOLID, Chart, Dash, HeatMap, Series
 from sweeplab.figures.palette import AVERAGE, CLASSICAL, GREEN, MUTED, PARTICLE, SET, VIOLET
 from sweeplab.numeric import Array
@@ -173,6 +174,8 @@ def _iterates(steps: Iterates) -> Charts:
 
 
 def _sweep(study: Sweep) -> Charts:
+    if len(study.failures) == study.values.size:
+        raise InputError(f"every point of the sweep failed. The first: {study.first_failure}")
     known = sweepable(study.scenario) if study.scenario else {}
     values = np.where(np.isfinite(study.values), study.values, np.nan)
     labels, axes = [], []

@@ -5,7 +5,6 @@ from collections.abc import Collection
 import numpy as np
 from matplotlib.axes import Axes
 
-from sweeplab.figures import palette
 from sweeplab.figures.layers import (
     PATH_STYLE,
     SET_STYLE,
@@ -83,7 +82,7 @@ def _bonds(axes: Axes, run: Trajectory, axis: int) -> Layer:
 
 
 def _name_at_tip(axes: Axes, run: Trajectory, axis: int, name: str) -> Layer:
-    label = axes.annotate(name, (0, 0), (6, 0), textcoords="offset points", color=palette.INK)
+    label = axes.annotate(name, (0, 0), (6, 0), textcoords="offset points")
 
     def show(row: int) -> None:
         label.xy = run.t[row], run.position[row, axis]

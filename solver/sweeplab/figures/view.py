@@ -53,7 +53,11 @@ def checked_view(run: Trajectory, t: float | None, layers: Collection[str] | Non
         # A later chunk of a stepper has the classical process only if it was asked for.
         known = run.first == 0 or "classical" in run.signals
         layers = [name for name in USUAL_LAYERS if name != "classical" or known]
-    return View(_checked_layers(layers), math.inf if t is None else t)
+    names = _checked_layers(layers)
+    meant, other = ("cells", "particle") if run.scenario.cells else ("particle", "cells")
+    if other in names and meant not in names:
+        raise refusal("layers", other, f'this run has no such layer. Did you mean "{meant}"?')
+    return View(names, math.inf if t is None else t)
 
 
 def _checked_layers(layers: object) -> list[str]:

@@ -6,10 +6,11 @@ from typing import Any, TypeAlias
 import tomli_w
 
 from sweeplab.errors import InputError, quoted, refusal, suggestion
-from sweeplab.parts import Part, defaults_of, settings_of
+from sweeplab.parts import Part, defaults_of, settings_of, unsaved_fields
 from sweeplab.population import Cells
 from sweeplab.scenario import Scenario
 from sweeplab.settings import Choice, Expression, PerAxis, as_number, is_list
+from sweeplab.shapes import Everywhere
 
 Document: TypeAlias = dict[str, Any]
 Builder: TypeAlias = Callable[[Document], Scenario]
@@ -73,7 +74,7 @@ def section_of(scenario: Scenario, section: str) -> Document:
     if section in DEFAULT_KINDS:
         if not value.kind:
             rule = f"a scenario file holds only the types {', '.join(Part.kinds[section])}"
-            raise refusal(section, value, rule)
+            raise refusal(section, None if isinstance(value, Everywhere) else value, rule)
         return {"type": value.kind, **_values(section, value)}
     if section in PATHS:
         return dict(zip("xy", _plain(section, value), strict=True))
@@ -81,9 +82,6 @@ def section_of(scenario: Scenario, section: str) -> Document:
         return _plain(section, dict(value))
     if value is None:
         return {}
-    for name in ("radii", "start", "forces"):
-        if entries := getattr(value, name):
-            raise refusal(f"cells.{name}", entries, "a scenario file cannot hold this")
     return _values(section, value)
 
 
@@ -151,6 +149,9 @@ def require_keys(section: str, table: Mapping[str, Any], names: Iterable[str], o
 
 def _values(section: str, owner: Part | Scenario) -> Document:
     names = settings_of(type(owner))
+    if isinstance(owner, Part) and (unsaved := unsaved_fields(owner)):
+        rule = f"a scenario file cannot hold this, only {', '.join(names) or 'the type'}"
+        raise refusal(owner.key(unsaved[0]), getattr(owner, unsaved[0]), rule)
     return {name: _plain(f"{section}.{name}", getattr(owner, name)) for name in names}
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from sweeplab.errors import InputError, refusal, suggestion
 from sweeplab.files.document import DEFAULT_KINDS, SECTIONS, Document, kind_of
 from sweeplab.parts import settings_of
-from sweeplab.scenario import SHORT_KEYS
+from sweeplab.scenario import SHORT_KEYS, Scenario
 from sweeplab.settings import Numbers, Points, as_number, is_numeral
 
 LIST_MARKS = re.compile(r"([,()\[\]{}])")
@@ -18,6 +18,7 @@ def split_key(key: str) -> tuple[str, str]:
     section, _, name = SHORT_KEYS.get(key, key).partition(".")
     if section not in SECTIONS or not name:
         known = ["preset", *SHORT_KEYS, *(f"{section}.{name}" for section in SECTIONS if name)]
+        known += [f"time.{name}" for name in settings_of(Scenario)]
         advice = f"use {', '.join(SHORT_KEYS)}, or section.key as in a scenario file."
         raise InputError(f'"{key[:40]}" is an unknown key: {advice}{suggestion(key, known)}', key)
     return section, name

@@ -70,8 +70,8 @@ def recorded_document(file: BinaryIO, name: str) -> Document:
         raise InputError(f"this {name} file is damaged, and its scenario cannot be read") from None
     if not isinstance(document, dict):
         raise InputError(
-            f"this {name} file holds no scenario. A result of Sweeplab holds one, unless that has "
-            "Python functions or is not planar, or another program has since saved the file"
+            f"this {name} file holds no scenario. A result of Sweeplab holds one, unless no "
+            "scenario file could, or another program has since saved the result"
         )
     return document
 

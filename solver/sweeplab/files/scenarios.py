@@ -17,7 +17,7 @@ from sweeplab.scenario import Scenario
 
 LARGEST_FILE = 128_000_000  # bytes: room for a million samples
 FIRST_LOOK = 2**16
-TABLE_HEADER = re.compile(rb"t[,\t](x|cell)[,\t]")
+TABLE_HEADER = re.compile(rb"[\w.]+([,\t][\w.]+)+\r?\n")
 FOLLOWS_FORMULAS = 'trajectoryMode = "free-drag" needs the page. This run follows the formulas.'
 
 

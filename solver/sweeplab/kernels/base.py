@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from sweeplab.kernels.hypotheses import Hypotheses
 from sweeplab.kernels.quadrature import integral_to_infinity
 from sweeplab.numeric import Array
 from sweeplab.parts import Part
+from sweeplab.user_functions import call_on_array
 
 if TYPE_CHECKING:
     from sweeplab.kernels.profile import Profile
@@ -47,6 +48,7 @@ class Kernel(Part):
     """
 
     section = "kernel"
+    built_on: ClassVar = {"density": "tail"}
 
     def density(self, ages: ArrayLike) -> Array:
         """ρ(a), for an array of ages."""
@@ -128,8 +130,7 @@ class _OnArrays(Formula):
 
     def __call__(self, *arguments: ArrayLike) -> Array:
         assert callable(self.source)
-        with np.errstate(all="ignore"):
-            return np.full(np.shape(arguments[0]), self.source(*arguments), float)
+        return np.full(np.shape(arguments[0]), call_on_array(self.source, arguments[0]), float)
 
 
 @lru_cache(maxsize=16)

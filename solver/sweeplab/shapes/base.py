@@ -35,6 +35,7 @@ class Shape(Part):
     """
 
     section = "shape"
+    built_on: ClassVar = {"nearest": "projection"}
     round: ClassVar[bool] = False
     """Whether turning leaves the set as it is."""
 
@@ -60,7 +61,7 @@ class Shape(Part):
         return np.empty(0)
 
     def outline(self) -> Array:
-        """Points of the boundary of a planar set, anticlockwise, with every corner among them."""
+        """An array of points of a planar set's boundary, anticlockwise, with every corner."""
         return self.project(FAR * circle())
 
     @property

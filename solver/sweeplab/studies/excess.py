@@ -21,7 +21,7 @@ def excesses(scenario: Scenario, t: Array, progress: Progress) -> Array:
         return (shifts - shape.R * np.diff(poses.scale)).clip(0)
     if not (np.diff(poses.angle).any() or np.diff(poses.scale).any()):
         return shifts  # exact for a bounded set, and an upper bound for any other
-    outline = shape.outline()
+    outline = np.asarray(shape.outline(), float)
     if not shape.is_bounded(outline):
         raise refusal(
             "shape", shape, "the excess of a set that turns is finite only if it is bounded"

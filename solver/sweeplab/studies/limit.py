@@ -30,8 +30,8 @@ class ShortMemory(Study):
     notices: tuple[str, ...]
 
     def _finding(self) -> str:
-        rate = "only rounding" if self.order is None else f"falling at the rate {self.order:.2f}"
-        return f"the distance to the classical process is {rate}, with h = {self.h:.3g}"
+        rate = "has no rate to fit" if self.order is None else f"falls at the rate {self.order:.2f}"
+        return f"the distance to the classical process {rate}, with h = {self.h:.3g}"
 
 
 @announced

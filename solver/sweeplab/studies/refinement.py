@@ -11,7 +11,7 @@ from sweeplab.progress import Progress, announced, part_of
 from sweeplab.scenario import Scenario
 from sweeplab.settings import Number, Numbers
 from sweeplab.stepper import simulate_quietly
-from sweeplab.studies.base import Study, fitted_order, require_one_particle
+from sweeplab.studies.base import ROUNDING, Study, fitted_order, require_one_particle
 from sweeplab.studies.gathering import Gathering
 from sweeplab.trajectory import Trajectory
 
@@ -21,7 +21,7 @@ PAPER_REFERENCE = 2.0**-10
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Convergence(Study):
-    """One entry for each h. `order` is None where there is no error to fit.
+    """One entry for each h. `order` is None unless two of them have an error to fit.
 
     `product_max` is max(−product)/h², and `product_l2` is ‖product/h‖ in ℓ².
     """
@@ -35,7 +35,7 @@ class Convergence(Study):
     notices: tuple[str, ...]
 
     def _finding(self) -> str:
-        return "no error to fit" if self.order is None else f"fitted order {self.order:.2f}"
+        return "no order is fitted" if self.order is None else f"fitted order {self.order:.2f}"
 
 
 @announced
@@ -75,8 +75,11 @@ def convergence(
         h1_norms[k] = h1_norm(run)
     gathering.add(f"h = {reference:g}", fine.notices)
     notices = list(gathering.notices)
-    order = fitted_order(np.array(steps), errors, np.abs(fine.position).max() * np.sqrt(scenario.T))
-    if order is None:
+    scale = np.abs(fine.position).max() * np.sqrt(scenario.T)
+    order = fitted_order(np.array(steps), errors, scale)
+    if order is None and errors.max() > ROUNDING * scale:
+        notices.append("Only one step has an error beyond rounding, and an order needs two.")
+    elif order is None:
         cause = (
             "the set never touches the particle"
             if fine.multiplier.max() < 1e-12

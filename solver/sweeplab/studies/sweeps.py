@@ -22,6 +22,7 @@ from sweeplab.studies.ensemble import GROUP, PYTHON_TURN, Ensemble, is_short
 from sweeplab.studies.gathering import Gathering
 from sweeplab.studies.limit import classical_distance
 from sweeplab.studies.refinement import h1_norm
+from sweeplab.summary import counted
 from sweeplab.trajectory import Trajectory
 from sweeplab.user_functions import check_arguments
 from sweeplab.variants import checked_axes, with_settings
@@ -54,6 +55,10 @@ class Sweep(Study):
     failures: dict[tuple[int, ...], str]
     notices: tuple[str, ...] = ()
 
+    @property
+    def first_failure(self) -> str:
+        return next(iter(self.failures.values()), "")
+
     def table(self) -> dict[str, NDArray[Any]]:
         reasons = [self.failures.get(index, "") for index in np.ndindex(self.values.shape)]
         return {**self._previewed(), "failure": np.array(reasons)}
@@ -64,11 +69,13 @@ class Sweep(Study):
         return {**settings, self.metric: self.values.ravel()}
 
     def _finding(self) -> str:
-        grid = " × ".join(f"{len(values):,} values of {key}" for key, values in self.axes.items())
+        grid = " × ".join(f"{counted(len(v), 'value')} of {key}" for key, v in self.axes.items())
         known = self.values[~np.isnan(self.values)]
         span = f"runs from {known.min():.4g} to {known.max():.4g}" if len(known) else "has no value"
-        failed = f", of which {len(self.failures):,} points failed" if self.failures else ""
-        return f"{self.metric} {span} over {grid}{failed}"
+        if not self.failures:
+            return f"{self.metric} {span} over {grid}"
+        failed = f"{counted(len(self.failures), 'point')} failed. The first: {self.first_failure}"
+        return f"{self.metric} {span} over {grid}.\n{failed}"
 
 
 class Outcome(NamedTuple):

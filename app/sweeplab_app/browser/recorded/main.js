@@ -27,6 +27,8 @@ function shellIn(place, assets) {
   const shell = new Shell(assets, true);
   shell.classList.add("recorded");
   shell.byId("help").after(shell.byId("theme"));
+  // The keyboard then comes to the sliders first.
+  shell.byId("stage").before(shell.byId("controls"));
   for (const part of shell.all("option[value=formula]")) part.remove();
   shell.attachTo(place.attachShadow({ mode: "open" }).appendChild(element("div")));
   return shell;

@@ -90,9 +90,12 @@ function slider(spec, submit) {
 function recorded({ key, label, values }, submit) {
   const range = element("input", { type: "range", min: 0, max: values.length - 1 });
   const [field, shown] = [new Field(key, range, submit), element("span", { className: "value" })];
+  const tellsApart = (digits) =>
+    new Set(values.map((value) => rounded(value, digits))).size === values.length;
+  const digits = [4, 6, 9, 12].find(tellsApart) ?? 17;
   const show = ({ value }) => {
     range.value = values.indexOf(value);
-    range.ariaValueText = shown.textContent = rounded(value, 4);
+    range.ariaValueText = shown.textContent = rounded(value, digits);
   };
   range.oninput = () => {
     show({ value: values[range.value] });
