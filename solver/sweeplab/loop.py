@@ -10,7 +10,7 @@ from sweeplab.motions import Poses
 from sweeplab.numeric import Array, compiled, compiled_allocating, compiled_sum, inlined
 from sweeplab.shapes.base import FAILED, INSIDE, Projection, Shape, call_with
 
-STRETCH = 8192  # steps whose poses are held at once: few enough to stay in the cache
+STRETCH = 16384  # steps whose poses are held at once: few enough to stay in the cache
 FARTHEST = 1e150  # beyond this, squares overflow
 NO_FORCE = np.empty((0, 0))
 NO_MODES = np.empty(0)
@@ -109,6 +109,13 @@ def _remember_along(axis: int, recall: Recall, modes: int, n: int, value: float)
 
 
 @inlined
+def _enlarge(point: Array, axes: int, factor: float) -> None:
+    if factor != 1:  # each step waits for the last, so even a product by 1 would cost time
+        for axis in range(axes):
+            point[axis] *= factor
+
+
+@inlined
 def _turn(point: Array, cos: float, sin: float) -> None:
     if sin != 0 or cos != 1:
         point[0], point[1] = cos * point[0] - sin * point[1], sin * point[0] + cos * point[1]
@@ -125,19 +132,22 @@ def take_steps(projection: Projection, workspace: Workspace, stretch: Stretch) -
         cos, sin = 1.0, 0.0
         if workspace.turns and angle[n] != 0:
             cos, sin = math.cos(angle[n]), math.sin(angle[n])
-        shrink = 1 / scale[n]
         for axis in range(axes):
             average = _mean_along(axis, recall, modes, n)
             wanted = average + force[n, axis] / recall.free if len(force) else average
             mean[axis], target[axis] = average, wanted
-            point[axis] = (wanted - centre[n, axis]) * shrink  # in the set's own frame
+            point[axis] = wanted - centre[n, axis]
+
+        # Project in the set's own frame.
+        _enlarge(point, axes, 1 / scale[n])
         _turn(point, cos, -sin)
         outcome = projection(workspace.geometry, point)
         _turn(point, cos, sin)
+        _enlarge(point, axes, scale[n])
 
         for axis in range(axes):
             # A point inside is kept as it is, so that its lag is exactly zero.
-            value = target[axis] if outcome == INSIDE else centre[n, axis] + scale[n] * point[axis]
+            value = target[axis] if outcome == INSIDE else centre[n, axis] + point[axis]
             if outcome == FAILED or not abs(value) + abs(target[axis]) < FARTHEST:
                 return n
             stretch.position[n, axis] = point[axis] = value
