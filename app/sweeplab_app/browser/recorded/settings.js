@@ -24,6 +24,7 @@ function section({ title, selector, note, controls, hidden, folded }) {
 }
 
 export function setUpSettings({ shell, player }, sliders) {
+  shell.classList.toggle("varied", sliders.length > 0);
   const submit = (key, value) => player.edit(key, value);
   new ControlList(shell.byId("study-options"), submit).show(sliders);
   player.on("run", () => {
