@@ -46,15 +46,14 @@ class Trajectory:
         cells = self.scenario.cells
         moved = counted(cells.count, "cell") if cells else f"dimension {self.scenario.dimension}"
         end = self.position[-1].mean(axis=0) if cells else self.position[-1]
+        end_name = "last centroid" if cells else "last position"
         arrays = ["t", "position", "average", "lag", *every_signal(self.scenario)]
         if self.first:
             arrays = [name for name in arrays if name not in SIGNALS or name in self.signals]
         facts = {
             "scenario": on_one_line(self.scenario),
             "largest lag": f"{self.lag.max():.4g}",
-            "last centroid"
-            if cells
-            else "last position": f"({', '.join(f'{x:.4g}' for x in end)})",
+            end_name: f"({', '.join(f'{x:.4g}' for x in end)})",
             "arrays": ", ".join([*arrays, "pressure", "contacts"] if cells else arrays),
         }
         span = f"t = {self.t[0]:g} to {self.t[-1]:g}"

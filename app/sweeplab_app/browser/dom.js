@@ -36,6 +36,14 @@ export const same = (a, b) => a === b || JSON.stringify(a) === JSON.stringify(b)
 /** An equation such as "t = 3" stays on one line. */
 export const unbroken = (text) => text.replaceAll(" = ", "\u00a0=\u00a0");
 
+export const significant = (number, digits) => Number(number.toPrecision(digits));
+
+/** A setting's value, or its list of values, to six digits. */
+export function brief(value) {
+  if (Array.isArray(value)) return value.map(brief).join(", ");
+  return String(typeof value === "number" ? significant(value, 6) : value);
+}
+
 export function fixed(number, digits = 3) {
   const text = Math.abs(number) < 1e5 ? number.toFixed(digits) : number.toExponential(2);
   return text.replace(/^-(?=[0.]+$)/, "").replace("-", "−");

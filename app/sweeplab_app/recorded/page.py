@@ -22,7 +22,7 @@ from sweeplab_app.front_end import TITLE, front_end, templates
 from sweeplab_app.protocol import replies, wire
 from sweeplab_app.recorded.grid import Grid
 from sweeplab_app.visit.description import describe
-from sweeplab_app.visit.frames import frames_of, is_frame, merged, stride_for
+from sweeplab_app.visit.frames import frames_of, is_frame, packet_of, stride_for
 
 
 class Recorded(NamedTuple):
@@ -83,19 +83,12 @@ def _recorded(run: Scenario | Trajectory, progress: Progress) -> Recorded:
         frames_of(chunk, is_frame(chunk, stride_for(scenario), recording.over), plotted=None)
         for chunk in recording.chunks(progress)
     ]
-    failure, notices = recording.failure, recording.notices
     reply: replies.Run = {
         "description": describe(scenario)[0],
-        "frames": {
-            **merged(pieces),
-            "first": 0,
-            "over": True,
-            "failure": failure,
-            "notices": notices,
-        },
+        "frames": packet_of(pieces, 0, recording),
     }
     text = base64.b64encode(gzip.compress(wire.in_one_piece(reply), 6, mtime=0)).decode()
-    return Recorded(text, Written(recording.n, failure, notices))
+    return Recorded(text, Written(recording.n, recording.failure, recording.notices))
 
 
 def _of_all(grid: Grid, recorded: list[Recorded]) -> Written:

@@ -70,9 +70,9 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
             scenario, over, values["metric"], executor=one_core, progress=progress
         )
 
-    reasons = list(result.failures.values())
-    caveats = [f"{len(reasons)} points failed. The first: {reason}" for reason in reasons[:1]]
-    caveats += result.notices
+    caveats = list(result.notices)
+    if failed := len(result.failures):
+        caveats.insert(0, f"{failed} points failed. The first: {result.first_failure}")
     if not np.isfinite(result.values).any():
         return Report([], table=result.table(), caveats=caveats)
     (chart,) = charts_of(result).values()

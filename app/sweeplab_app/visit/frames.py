@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from sweeplab import Scenario, Stepper, Trajectory
 from sweeplab.formula import Formula
 from sweeplab.numeric import Array
+from sweeplab.recording import Recording, Replay
 from sweeplab_app.protocol.limits import check_formula
-from sweeplab_app.protocol.replies import Steps
+from sweeplab_app.protocol.replies import Packet, Steps
 
 FRAMES_A_TIME_UNIT, CROWD_FRAMES_A_TIME_UNIT = 200, 50
 FEWEST_FRAMES, MOST_FRAMES = 2_000, 12_000
@@ -108,12 +109,19 @@ def most_bytes(scenario: Scenario) -> int:
     return (scenario.steps // stride_for(scenario) + 2) * (16 + 4 * (columns + of_cells))
 
 
-def merged(pieces: list[Steps]) -> Steps:
+def packet_of(pieces: list[Steps], first: int, run: Recording | Replay) -> Packet:
+    """The frames from step `first` on, with the state of the run after them."""
     steps = pieces[0].copy()
     for name in BUFFERS:
         if name in steps:
             steps[name] = b"".join(piece[name] for piece in pieces)
-    return steps
+    return {
+        **steps,
+        "first": first,
+        "over": run.over,
+        "failure": run.failure,
+        "notices": run.notices,
+    }
 
 
 def _as_one_particle(chunk: Trajectory) -> Trajectory:

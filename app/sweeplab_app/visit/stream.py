@@ -16,7 +16,7 @@ from sweeplab_app.visit.frames import (
     MOST_FRAMES,
     frames_of,
     is_frame,
-    merged,
+    packet_of,
     shared_columns,
     stride_for,
 )
@@ -79,13 +79,7 @@ class Stream:
             pieces.append(frames_of(chunk, kept, self.plotted, known))
             size = 1 if self.scenario.cells else min(4 * size, 2**14)
         self._sent = run.n
-        return {
-            **merged(pieces),
-            "first": first,
-            "over": run.over,
-            "failure": run.failure,
-            "notices": run.notices,
-        }
+        return packet_of(pieces, first, run)
 
     def around(self, n: int) -> Steps:
         """Every step near step n, for a visitor who steps through a run with a stride."""

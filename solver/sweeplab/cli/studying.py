@@ -67,13 +67,13 @@ def sweep(
     with opened(output) as file:
         with progress_bar("Sweeping") as progress:
             result = quietly(studies.sweep)(scenario, over, metric, progress=progress)
-        reasons = list(result.failures.values())
-        if len(reasons) == result.values.size:
-            raise RunError(f"every point failed. The first: {reasons[0]}")
+        failed, points = len(result.failures), result.values.size
+        if failed == points:
+            raise RunError(f"every point failed. The first: {result.first_failure}")
         write_study(result, file, suffix)
     tell(result.notices)
-    if reasons:
-        tell([f"{len(reasons)} of {result.values.size} points failed. The first: {reasons[0]}"])
+    if failed:
+        tell([f"{failed} of {points} points failed. The first: {result.first_failure}"])
 
 
 def reproduce(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:

@@ -128,16 +128,16 @@ def add_legend(axes: Axes, keys: Sequence[Artist], columns: int, alone: bool) ->
     """Below the axes, unless they are in a figure whose layout would make no room there."""
     if not keys:
         return
-    if not alone:
-        # What was on the axes before keeps its place in the legend.
-        everything = [*keys, *axes.get_legend_handles_labels()[0]]
-        keys = list({_meaning_of(key): key for key in everything}.values())
     figure: Any = axes.figure
     if alone:
         figure.legend(
             handles=keys, loc="outside lower center", ncols=columns, frameon=False, fontsize=9.5
         )
-    elif figure.figure.get_layout_engine():
+        return
+    # What was on the axes before keeps its place in the legend.
+    everything = [*keys, *axes.get_legend_handles_labels()[0]]
+    keys = list({_meaning_of(key): key for key in everything}.values())
+    if figure.figure.get_layout_engine():
         below = ScaledTranslation(0, -INCHES_FOR_LABELS, figure.dpi_scale_trans)
         place = {"bbox_to_anchor": (0.5, 0), "bbox_transform": axes.transAxes + below}
         axes.legend(

@@ -122,6 +122,22 @@ class Bonds:
         return times[known], ends[known], [(palette.VIOLET, a) for a in self._strengths[known]]
 
 
+def bonds_in(collection: LineCollection, run: Trajectory) -> Layer:
+    """The bonds of a run in the plane or in space, as the segments of a collection."""
+    bonds = Bonds(run)
+
+    def show(row: int) -> None:
+        _, ends, colours = bonds.at(row)
+        collection.set(segments=[(run.position[row], end) for end in ends], color=colours)
+
+    return Layer(show, bonds.key)
+
+
+def centre_path(axes: Axes, run: Trajectory) -> Layer:
+    centre = run.scenario.motion.poses(run.t).centre
+    return Layer(key=axes.plot(*centre.T, **PATH_STYLE)[0])
+
+
 def earlier_rows(run: Trajectory) -> Any:
     """The rows at which the set leaves a trace."""
     times = np.linspace(run.t[0], run.t[-1], EARLIER_SETS, endpoint=False)

@@ -12,12 +12,12 @@ from matplotlib.patches import Polygon
 from sweeplab.figures import palette
 from sweeplab.figures.extent import outline_of
 from sweeplab.figures.layers import (
-    PATH_STYLE,
     SET_STYLE,
     TRACES,
-    Bonds,
     Layer,
     arrow,
+    bonds_in,
+    centre_path,
     earlier_rows,
     fading,
     line_key,
@@ -60,11 +60,6 @@ def _moving_set(axes: Axes, run: Trajectory) -> Layer:
     return _set(axes, run, lw=1.5, **SET_STYLE)
 
 
-def _path(axes: Axes, run: Trajectory) -> Layer:
-    centre = run.scenario.motion.poses(run.t).centre
-    return Layer(key=axes.plot(*centre.T, **PATH_STYLE)[0])
-
-
 def _earlier_sets(axes: Axes, run: Trajectory) -> Layer:
     collection, rows = lines(axes, lw=0.6, zorder=0.9), earlier_rows(run)
     outlines = walls(run, outline_of(run.scenario.shape).drawn, rows)
@@ -82,16 +77,6 @@ def _particle(axes: Axes, run: Trajectory) -> Layer:
         past = memory_samples(run.scenario)[1]
         axes.plot(*past.T, color=palette.PARTICLE, lw=1, alpha=0.3)
     return traced(axes, run.position, TRACES["particle"])
-
-
-def _bonds(axes: Axes, run: Trajectory) -> Layer:
-    collection, bonds = lines(axes, lw=1.2, zorder=2), Bonds(run)
-
-    def show(row: int) -> None:
-        _, ends, colours = bonds.at(row)
-        collection.set(segments=[(run.position[row], end) for end in ends], color=colours)
-
-    return Layer(show, bonds.key)
 
 
 def _disks(axes: Axes, run: Trajectory, **style: Any) -> EllipseCollection:
@@ -142,13 +127,13 @@ def _cell_averages(axes: Axes, run: Trajectory) -> Layer:
     return Layer(lambda row: marks.set_data(*run.average[row].T), marks)
 
 
-OF_THE_SET = {"set": _moving_set, "path": _path, "earlier": _earlier_sets}
+OF_THE_SET = {"set": _moving_set, "path": centre_path, "earlier": _earlier_sets}
 OF_A_PARTICLE: dict[str, Callable[[Axes, Trajectory], Layer]] = {
     "particle": _particle,
     "average": lambda axes, run: traced(axes, run.average, TRACES["average"]),
     "classical": lambda axes, run: traced(axes, run.classical, TRACES["classical"]),
     "arrow": lambda axes, run: arrow(axes, run.average, run.position),
-    "bonds": _bonds,
+    "bonds": lambda axes, run: bonds_in(lines(axes, lw=1.2, zorder=2), run),
 }
 OF_CELLS = {
     "cells": _cells,

@@ -18,8 +18,6 @@ from sweeplab.numeric import Array
 from sweeplab.shapes import Everywhere
 from sweeplab.trajectory import Trajectory
 
-OF_THE_SET = ("set", "path", "earlier")
-
 
 def canvas_for(run: Trajectory) -> dict[str, Any]:
     """The arguments of `blank_axes` that suit a run."""
@@ -84,7 +82,7 @@ def _picture_for(axes: Axes, run: Trajectory) -> ModuleType:
 
 def _layers_for(run: Trajectory, view: View) -> list[str]:
     has_set = not isinstance(run.scenario.shape, Everywhere)
-    return [name for name in view.layers if has_set or name not in OF_THE_SET]
+    return [name for name in view.layers if has_set or name not in plane.OF_THE_SET]
 
 
 def _hold(axes: Axes, points: Array) -> None:

@@ -12,12 +12,12 @@ from scipy.spatial import ConvexHull
 from sweeplab.figures import palette
 from sweeplab.figures.drawing import ink_on
 from sweeplab.figures.layers import (
-    PATH_STYLE,
     SET_STYLE,
     TRACES,
-    Bonds,
     Layer,
     arrow_key,
+    bonds_in,
+    centre_path,
     earlier_rows,
     fading,
     line_key,
@@ -64,7 +64,13 @@ def layers_of(axes: Axes3D, run: Trajectory, names: Collection[str]) -> list[Lay
         for name, trace in TRACES.items()
         if name in names
     ]
-    makers = {"arrow": _arrow, "bonds": _bonds, "set": _set, "path": _path, "earlier": _earlier}
+    makers = {
+        "arrow": _arrow,
+        "bonds": _bonds,
+        "set": _set,
+        "path": centre_path,
+        "earlier": _earlier,
+    }
     return layers + [make(axes, run) for name, make in makers.items() if name in names]
 
 
@@ -75,25 +81,20 @@ def _arrow(axes: Axes3D, run: Trajectory) -> Layer:
 
 
 def _bonds(axes: Axes3D, run: Trajectory) -> Layer:
-    collection, bonds = Line3DCollection([], linewidth=1.2, zorder=2), Bonds(run)
+    collection = Line3DCollection([], linewidth=1.2, zorder=2)
     axes.add_collection(collection, autolim=False)
-
-    def show(row: int) -> None:
-        _, ends, colours = bonds.at(row)
-        collection.set(segments=[(run.position[row], end) for end in ends], color=colours)
-
-    return Layer(show, bonds.key)
+    return bonds_in(collection, run)
 
 
 class _Surface:
     """The set as triangles, at any rows."""
 
-    def __init__(self, axes: Axes3D, run: Trajectory, **style: Any) -> None:
+    def __init__(self, axes: Axes3D, run: Trajectory) -> None:
         points = _boundary(run)
         # QJ jiggles the points, so that a flat set has a hull too.
         self._triangles = points[ConvexHull(points, qhull_options="QJ").simplices]
         self._poses = run.scenario.motion.poses(run.t)
-        self._collection = Poly3DCollection([], linewidth=0, zorder=1, **style)
+        self._collection = Poly3DCollection([], linewidth=0, zorder=1)
         axes.add_collection(self._collection, autolim=False)
 
     def show(self, rows: Any, strengths: Any) -> None:
@@ -116,8 +117,3 @@ def _earlier(axes: Axes3D, run: Trajectory) -> Layer:
         surface.show(rows[rows < row], 0.05 * fading(run, rows[rows < row], row))
 
     return Layer(show, line_key("earlier sets", palette.SET))
-
-
-def _path(axes: Axes3D, run: Trajectory) -> Layer:
-    centre = run.scenario.motion.poses(run.t).centre
-    return Layer(key=axes.plot(*centre.T, **PATH_STYLE)[0])

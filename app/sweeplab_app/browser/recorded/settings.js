@@ -1,13 +1,10 @@
 // The sliders over the recorded values, and below them all the run's settings, as text.
 
-import { element } from "../dom.js";
+import { brief, element } from "../dom.js";
 import { ControlList } from "../ui/control-list.js";
 
-const brief = (value) => (typeof value === "number" ? Number(value.toPrecision(6)) : value);
-
 function row({ label, value }) {
-  const text = Array.isArray(value) ? value.map(brief).join(", ") : String(brief(value));
-  return element("div", {}, element("dt", {}, label), element("dd", {}, text));
+  return element("div", {}, element("dt", {}, label), element("dd", {}, brief(value)));
 }
 
 function section({ title, selector, note, controls, hidden, folded }) {

@@ -12,7 +12,7 @@ function replyIn(buffer) {
 
 export class RecordedTransport extends EventTarget {
   /** The value of each slider, by its key. */
-  values;
+  #values;
   #sliders;
   #runs;
   #unpacked = new Map();
@@ -22,7 +22,7 @@ export class RecordedTransport extends EventTarget {
   constructor(sliders, runs) {
     super();
     [this.#sliders, this.#runs] = [sliders, runs];
-    this.values = Object.fromEntries(sliders.map(({ key, value }) => [key, value]));
+    this.#values = Object.fromEntries(sliders.map(({ key, value }) => [key, value]));
   }
 
   /** A reply has all of a run's frames. There are no others between them to ask for. */
@@ -30,7 +30,7 @@ export class RecordedTransport extends EventTarget {
     if (action === "pin")
       return [...this.#unpacked.values()].find((run) => same(run.description.document, document));
     if (action !== "open" && action !== "edit") return {};
-    Object.assign(this.values, values);
+    Object.assign(this.#values, values);
     const { description, frames } = await this.run(this.#index);
     // As from a server, cells that are as they were are left out, so that the clock goes on.
     const { radii, ...rest } = description;
@@ -47,7 +47,7 @@ export class RecordedTransport extends EventTarget {
   get #index() {
     let index = 0;
     for (const { key, values } of this.#sliders) {
-      index = index * values.length + values.indexOf(this.values[key]);
+      index = index * values.length + values.indexOf(this.#values[key]);
     }
     return index;
   }

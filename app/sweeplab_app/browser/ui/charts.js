@@ -1,6 +1,6 @@
 // The charts of a study, each a Bokeh document of its own.
 
-import { element, svg } from "../dom.js";
+import { element, svg, significant } from "../dom.js";
 import { frameOf } from "../internals.js";
 import { colourName, restyle } from "./theme.js";
 
@@ -28,7 +28,7 @@ function picked(plot, click, event) {
   if (!frame.bbox.contains(...place)) return null;
   const pairs = click.axes.map(({ key, values }, axis) => {
     const scale = [frame.x_scale, frame.y_scale][axis];
-    if (!values) return [key, Number(scale.invert(place[axis]).toPrecision(3))];
+    if (!values) return [key, significant(scale.invert(place[axis]), 3)];
     const gap = (value) => Math.abs(scale.compute(value) - place[axis]);
     return [key, values.reduce((best, value) => (gap(value) < gap(best) ? value : best))];
   });

@@ -1,10 +1,8 @@
 // One control from the server's description of it: a slider with typed entry, a text or a choice.
 // Each is {node, show(description)}. `submit(key, value)` resolves to the server's reply.
 
-import { button, element } from "../dom.js";
+import { button, element, significant } from "../dom.js";
 import { Field } from "./field.js";
-
-const rounded = (number, digits) => Number(number.toPrecision(digits));
 
 function typed(spec, submit, properties = {}) {
   const input = element("input", {
@@ -48,7 +46,9 @@ function slider(spec, submit) {
   span(spec.range);
   range.oninput = () => {
     const value = back(range.value);
-    field.input.value = spec.whole ? Math.round(value) : rounded(value, spec.logarithmic ? 3 : 6);
+    field.input.value = spec.whole
+      ? Math.round(value)
+      : significant(value, spec.logarithmic ? 3 : 6);
     range.ariaValueText = field.input.value;
     field.send(Number(field.input.value));
   };
@@ -77,7 +77,7 @@ function slider(spec, submit) {
       accepted = value;
       if (!field.release()) return;
       if (Number(field.input.value || NaN) !== value) {
-        field.input.value = String(value).length > 12 ? rounded(value, 3) : value;
+        field.input.value = String(value).length > 12 ? significant(value, 3) : value;
         field.input.title = value;
         place(value);
       }
@@ -91,11 +91,11 @@ function recorded({ key, label, values }, submit) {
   const range = element("input", { type: "range", min: 0, max: values.length - 1 });
   const [field, shown] = [new Field(key, range, submit), element("span", { className: "value" })];
   const tellsApart = (digits) =>
-    new Set(values.map((value) => rounded(value, digits))).size === values.length;
+    new Set(values.map((value) => significant(value, digits))).size === values.length;
   const digits = [4, 6, 9, 12].find(tellsApart) ?? 17;
   const show = ({ value }) => {
     range.value = values.indexOf(value);
-    range.ariaValueText = shown.textContent = rounded(value, digits);
+    range.ariaValueText = shown.textContent = significant(value, digits);
   };
   range.oninput = () => {
     show({ value: values[range.value] });

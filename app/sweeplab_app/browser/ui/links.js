@@ -1,7 +1,7 @@
 // Where the simulator owns its page, the address bar always holds what is on screen, and a button
 // copies it. Elsewhere that button gives the part of a link that any Sweeplab page would open.
 
-import { button, copy, element } from "../dom.js";
+import { button, copy, element, significant } from "../dom.js";
 import { pageKeys, pinKeys } from "../state/query.js";
 import { saveScenario } from "./files.js";
 
@@ -38,7 +38,7 @@ export class Links {
     const screen = { ...moment.screen, ...changes };
     // An endless run may have been changed on the way, so only its scenario can be shared.
     const paused = !playing && !endless && frame;
-    const t = paused ? Math.min(Number(frame.t.toPrecision(14)), time.T) : null;
+    const t = paused ? Math.min(significant(frame.t, 14), time.T) : null;
     const own = pageKeys({ ...moment, screen }, t, settings);
     const pin = screen.pin?.query;
     const joined = (...parts) => `?${parts.flat().join("&")}`;

@@ -1,6 +1,6 @@
 // The button that pins a run, and the label that says how that run differs.
 
-import { fixed, same, setText, unbroken } from "../dom.js";
+import { brief, fixed, same, setText, unbroken } from "../dom.js";
 import { scenarioOf } from "../state/moments.js";
 
 const MOST_NAMED = 3;
@@ -64,10 +64,7 @@ function otherValues(own, other) {
 /** "Memory decay ε" goes by its symbol, but "Past x" by its whole name. */
 function settingOf({ label, value }) {
   const symbol = /(?:^| )([^xy ](?:\(.*\))?)$/.exec(label)?.[1] ?? label.toLowerCase();
-  const brief = (each) => (typeof each === "number" ? Number(each.toPrecision(6)) : each);
-  const letters = [
-    ...(Array.isArray(value) ? `(${value.map(brief).join(", ")})` : `${brief(value)}`),
-  ];
+  const letters = [...(Array.isArray(value) ? `(${brief(value)})` : brief(value))];
   const text = letters.slice(0, LONGEST_VALUE).join("").replace(/\s/g, " ");
   return `${symbol} = ${text}${letters.length > LONGEST_VALUE ? "…" : ""}`;
 }

@@ -1,6 +1,6 @@
 // Play, step, restart, the scrubber, the speed, and what the player has to say.
 
-import { element, fixed, paced, setText } from "../dom.js";
+import { element, fixed, paced, setText, significant } from "../dom.js";
 
 export function setUpPlayback(shell, player, restart) {
   // A run plays again by itself only until the visitor takes the clock in hand.
@@ -48,7 +48,7 @@ export function setUpPlayback(shell, player, restart) {
 function showSpeed(list, speed) {
   list.querySelector(".other")?.remove();
   if (![...list.options].some(({ value }) => Number(value) === speed)) {
-    const text = `${Number(speed.toPrecision(3))}×`;
+    const text = `${significant(speed, 3)}×`;
     list.append(element("option", { value: speed, className: "other" }, text));
   }
   list.value = speed;
