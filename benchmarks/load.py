@@ -13,10 +13,9 @@ from benchmarks.page import cpu_seconds
 from tests.client import Client, last_time
 from tests.serving import Server
 
-VIEWERS, SECONDS, MOST_MILLISECONDS = 60, 30, 150
+VIEWERS, VIEWERS_OF_CELLS, SECONDS, MOST_MILLISECONDS = 60, 30, 30, 150
 LARGER_CLASSES = range(80, 241, 20)
 EDITS_A_MOVE = 5
-H = 0.005  # of the paper's disk
 LONGEST_FORMULA = "+".join(f"sin({k}t)" for k in range(1, 110))
 COSTLY_DOCUMENTS = {
     "the longest formulas": {
@@ -30,11 +29,25 @@ COSTLY_DOCUMENTS = {
 }
 
 
-class Viewer:
-    """Keeps one to two seconds of frames ahead of its clock, as the player does."""
+class Show(NamedTuple):
+    """What a class watches, how far ahead the player asks, and whether they move a slider."""
 
-    def __init__(self, client, seed):
-        self.client, self.random = client, random.Random(seed)
+    query: str
+    T: float
+    h: float
+    ahead: float
+    slides: bool
+
+
+DISK = Show("", 9, 0.005, 2, slides=True)
+CELLS = Show("preset=cells-stirred", 12, 0.02, 0.8, slides=False)
+
+
+class Viewer:
+    """Asks for more frames when half of those ahead of its clock are gone, as the player does."""
+
+    def __init__(self, client, show, seed):
+        self.client, self.show, self.random = client, show, random.Random(seed)
         self.delays, self.starved = [], 0
 
     @property
@@ -43,7 +56,8 @@ class Viewer:
 
     async def ask(self, **request):
         asked = time.monotonic()
-        reply = await self.client.ask(until=self.clock + 2, n=int(self.clock / H), **request)
+        until, n = self.clock + self.show.ahead, int(self.clock / self.show.h)
+        reply = await self.client.ask(until=until, n=n, **request)
         self.delays.append(time.monotonic() - asked)
         self.starved += self.clock > self.known and request["action"] != "link"
         self.known = np.inf if reply["frames"]["over"] else last_time(reply)
@@ -53,16 +67,16 @@ class Viewer:
         next_move = time.monotonic() + self.random.uniform(0, 3)
         while time.monotonic() < until:
             self.started, self.known = time.monotonic(), 0
-            await self.ask(action="link", query="")
-            while self.clock < 9 and time.monotonic() < until:
-                if time.monotonic() > next_move:
+            await self.ask(action="link", query=self.show.query)
+            while self.clock < self.show.T and time.monotonic() < until:
+                if self.show.slides and time.monotonic() > next_move:
                     next_move += self.random.uniform(2, 4)
                     for _ in range(EDITS_A_MOVE):
                         await self.ask(
                             action="edit", values={"kernel.epsilon": self.random.uniform(0.1, 5)}
                         )
                         await asyncio.sleep(1 / 30)
-                elif self.known - self.clock < 1:
+                elif self.known - self.clock < self.show.ahead / 2:
                     await self.ask(action="frames")
                 await asyncio.sleep(0.05)
 
@@ -100,8 +114,8 @@ def megabytes(server):
     return sum(getattr(size, "pss", size.rss) for size in sizes) / 1e6
 
 
-async def lecture(server, size, document=None):
-    viewers = [Viewer(await Client.connect(server.url), seed) for seed in range(size)]
+async def lecture(server, size, document, show):
+    viewers = [Viewer(await Client.connect(server.url), show, seed) for seed in range(size)]
     until, cpu = time.monotonic() + SECONDS, cpu_seconds(server)
     stranger = asyncio.create_task(be_costly(server.url, document, until)) if document else None
     await asyncio.gather(*(viewer.watch(until) for viewer in viewers))
@@ -116,9 +130,9 @@ async def lecture(server, size, document=None):
     return Lecture(len(delays) / SECONDS, 1e3 * np.percentile(delays, 95), starved, share, memory)
 
 
-def held(size, document=None):
+def held(size, document=None, show=DISK):
     with Server() as server:
-        return asyncio.run(lecture(server, size, document))
+        return asyncio.run(lecture(server, size, document, show))
 
 
 def describe(name, result):
@@ -134,6 +148,9 @@ def main():
     describe("alone", held(VIEWERS))
     for name, document in COSTLY_DOCUMENTS.items():
         describe(f"beside {name}", held(VIEWERS, document))
+    describe("thirty viewers of cells", held(VIEWERS_OF_CELLS, show=CELLS))
+    crowd = COSTLY_DOCUMENTS["1,000 cells"]
+    describe("the same, beside 1,000 cells", held(VIEWERS_OF_CELLS, crowd, CELLS))
     largest = None
     for size in LARGER_CLASSES:
         if not (result := held(size)).holds:

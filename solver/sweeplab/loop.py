@@ -51,6 +51,11 @@ class Stretch(NamedTuple):
     average: Array
     status: NDArray[np.int8]
 
+    def part(self, first: int, end: int) -> "Stretch":
+        rows, recall = slice(first, end), self.recall._replace(start=self.recall.start + first)
+        results = self.position[rows], self.average[rows], self.status[rows]
+        return Stretch(self.poses.at(rows), self.force[rows], recall, *results)
+
 
 class Workspace(NamedTuple):
     """A shape's numbers, whether turning changes it, and room for three points.
@@ -165,7 +170,7 @@ def move_particle(shape: Shape, stretch: Stretch) -> int:
 
 @compiled_allocating
 def recalled(recall: Recall, n: int) -> Array:
-    """The average for the n-th step of a stretch, for a loop that runs in Python."""
+    """The average for the n-th step of a stretch, along every axis."""
     mean = np.empty(len(recall.state))
     for axis in range(len(mean)):
         mean[axis] = _mean_along(axis, recall, len(recall.uptake), n)

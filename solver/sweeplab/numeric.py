@@ -10,6 +10,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.floating[Any]]
@@ -39,6 +40,24 @@ def inlined(function: Function) -> Function:
 def compiled_sum(function: Function) -> Function:
     """As `inlined`, but free to reorder additions so that a long sum is vectorised."""
     return _compile(function, **LEAN, forceinline=True, fastmath={"reassoc"})
+
+
+def compiled_inner(function: Function) -> Function:
+    """For a function that only compiled code calls. With no way in from Python it compiles sooner.
+
+    It may create arrays. A product and a sum may be fused, and are then rounded once.
+    """
+    return register_jitable(**OPTIONS, fastmath={"contract"})(function)
+
+
+def inlined_inner(function: Function) -> Function:
+    """As `compiled_inner`, but it creates no arrays and is merged into its callers."""
+    return register_jitable(**LEAN, fastmath={"contract"}, forceinline=True)(function)
+
+
+def compiled_with_python(function: Function) -> Function:
+    """For a function that calls Python in a ``numba.objmode`` block, and so needs the GIL."""
+    return _compile(function, error_model="numpy")
 
 
 def _compile(function: Function, **options: Any) -> Function:

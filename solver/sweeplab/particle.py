@@ -1,15 +1,10 @@
 """What the stepper moves, when that is a single particle. `cells.crowd` is the other case."""
 
-from typing import TYPE_CHECKING
-
 from sweeplab.errors import quoted
 from sweeplab.loop import Stretch, move_particle
 from sweeplab.memory import Past
 from sweeplab.numeric import Array
 from sweeplab.scenario import Scenario
-
-if TYPE_CHECKING:
-    from sweeplab.cells.crowd import Crowd
 
 
 class Particle:
@@ -22,23 +17,19 @@ class Particle:
 
     def explain(self, scenario: Scenario, t: float) -> str:
         """Why the step at time t failed."""
-        shape = scenario.shape
-        causes = f"shape = {quoted(getattr(shape, 'g', getattr(shape, 'function', shape)))}"
-        if scenario.forced:
-            causes += f" and force = {quoted(scenario.force)}"
-        failure = f"the projection, with {causes}, has no finite value at t = {t:.10g}"
-        if getattr(shape, "method", "") == "newton":
-            failure += '. Unlike "bracket", "newton" needs g to have a slope outside the set'
-        return failure
+        return failed_projection(scenario, t)
 
     def readings(self) -> dict[str, Array]:
         """The signals that came of the projection itself."""
         return {}
 
 
-def mover_of(scenario: Scenario) -> "Particle | Crowd":
-    if scenario.cells is None:
-        return Particle(scenario)
-    from sweeplab.cells.crowd import Crowd  # the QP solver is slow to import
-
-    return Crowd(scenario)
+def failed_projection(scenario: Scenario, t: float) -> str:
+    shape = scenario.shape
+    causes = f"shape = {quoted(getattr(shape, 'g', getattr(shape, 'function', shape)))}"
+    if scenario.forced:
+        causes += f" and force = {quoted(scenario.force)}"
+    failure = f"the projection, with {causes}, has no finite value at t = {t:.10g}"
+    if getattr(shape, "method", "") == "newton":
+        failure += '. Unlike "bracket", "newton" needs g to have a slope outside the set'
+    return failure

@@ -8,8 +8,8 @@ import numpy as np
 from sweeplab.errors import refusal
 from sweeplab.loop import NO_FORCE, STRETCH, Recall, Stretch, move_particle
 from sweeplab.memory import Memory, memory_of
+from sweeplab.movers import mover_of
 from sweeplab.numeric import Array, dots, joined, lengths
-from sweeplab.particle import mover_of
 from sweeplab.scenario import Scenario
 from sweeplab.stopping import stop_if_asked
 

@@ -12,9 +12,9 @@ from sweeplab.errors import RunError, not_among
 from sweeplab.loop import NO_FORCE, STRETCH, Stretch
 from sweeplab.memory import RestingPast, memory_of
 from sweeplab.motions import Poses
+from sweeplab.movers import mover_of
 from sweeplab.notices import about_unconverged, notices_about, notices_at_start
 from sweeplab.numeric import Array
-from sweeplab.particle import mover_of
 from sweeplab.paths import NotFinite
 from sweeplab.progress import Progress, announced, growing_sizes, part_of, quietly, unwatched
 from sweeplab.scenario import Scenario, checked_scenario

@@ -66,3 +66,23 @@ def test_a_crowd_too_large_for_real_time_says_so_and_blocks_nobody(visit):
     light = visit()
     light.pause_at(8)
     light.draws("position", sl.simulate(sl.Scenario()).position[1600])
+
+
+def test_step_moves_cells_by_one_step_and_a_held_slider_redraws_them(visit):
+    visitor = visit("?preset=cells-stirred&h=0.005&t=3")
+    scenario = sl.load("cells-stirred").replace(h=0.005, T=3.1)
+    run = sl.simulate(scenario)
+    visitor.draws("cells", run.position[600])
+    for key, n in (("ArrowRight", 601), ("ArrowRight", 602), ("ArrowLeft", 601)):
+        visitor.page.keyboard.press(key)
+        visitor.draws("cells", run.position[n])
+
+    slider = visitor.slider("Memory decay ε")
+    box = slider.bounding_box()
+    visitor.page.mouse.move(box["x"] + 0.7 * box["width"], box["y"] + box["height"] / 2)
+    visitor.page.mouse.down()
+    field = visitor.page.get_by_role("textbox", name="Memory decay ε")
+    expect(field).not_to_have_value("0.75")
+    changed = scenario.replace(kernel=sl.Exponential(float(field.input_value())))
+    visitor.draws("cells", sl.simulate(changed).position[600])  # the frames are sparse again
+    visitor.page.mouse.up()

@@ -1,51 +1,33 @@
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.optimize import nnls
 from scipy.spatial.distance import pdist
 
 import sweeplab as sl
+from sweeplab.cells import placing
 from sweeplab.cells.placing import _packed, starting_places
-from tests.support import close, command, quietly
+from tests.crowds import over_all_pairs, radius_for, unit, worst_violation
+from tests.support import ROOT, close, command, quietly
 
 TRIANGLE = sl.Polygon([[1.5, 0], [-0.8, 1.3], [-0.8, -1.3]])
 SHAPES = [
     sl.Disk(1),
     sl.Stadium(R=1.5, r=0.6),
     sl.Ellipse(R=1.4, r=0.7),
+    sl.Ellipse(R=3, r=0.3),
     sl.Rectangle(R=1, r=0.8),
+    sl.Diamond(1.3),
     TRIANGLE,
+    sl.FormulaShape("min(1 - x^2 - y^2, y + 0.6)"),
 ]
 
 
-def worst_violation(run):
-    scenario, radii = run.scenario, run.scenario.cells.sizes
-    needed = (radii[:, None] + radii)[np.triu_indices(len(radii), 1)]
-    local = scenario.motion.poses(run.t).to_body(run.position)
-    outside = np.linalg.norm(local - scenario.shape.project(local), axis=2).max(initial=0)
-    return max([outside, *((needed - pdist(places)).max() for places in run.position)])
-
-
-def over_all_pairs(before, target, radius, corners):
-    """Least-distance programming by non-negative least squares, on every row that there is."""
-    count, rows, bounds = len(before), [], []
-    for i, j in zip(*np.triu_indices(count, 1), strict=True):
-        rows.append(np.zeros((count, 2)))
-        rows[-1][j] = (before[j] - before[i]) / np.linalg.norm(before[j] - before[i])
-        rows[-1][i] = -rows[-1][j]
-        bounds.append(2 * radius)
-    for corner, edge in zip(corners, np.roll(corners, -1, axis=0) - corners, strict=True):
-        for i in range(count):
-            rows.append(np.zeros((count, 2)))
-            rows[-1][i] = np.array([-edge[1], edge[0]]) / np.linalg.norm(edge)
-            bounds.append(rows[-1][i] @ corner)
-    rows = np.reshape(rows, (len(rows), -1))
-    matrix, unit = np.vstack([rows.T, bounds - rows @ target.ravel()]), np.eye(2 * count + 1)[-1]
-    residual = matrix @ nnls(matrix, unit, maxiter=10**6)[0] - unit
-    return target - (residual[:-1] / residual[-1]).reshape(-1, 2)
+def onto_unit_disk(point):
+    return point / max(np.hypot(*point), 1)
 
 
 @pytest.mark.parametrize("scheme", ["rectangular", "trapezoidal"])
@@ -61,31 +43,51 @@ def test_one_cell_is_the_single_particle(kernel, scheme):
     close(cell.energy, particle.energy, 1e-11)
 
 
-@pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize(
-    ("shape", "tolerance"),
-    [
-        (TRIANGLE, 1e-7),
-        (sl.Rectangle(R=1, r=0.8), 1e-7),
-        (sl.Disk(1), 1e-3),
-        (sl.Ellipse(R=1.4, r=0.7), 1e-3),
-    ],
-)
-def test_each_step_agrees_with_a_solve_over_all_pairs(shape, tolerance, seed):
-    scenario = sl.Scenario(
-        shape=shape, motion=sl.Lissajous(spin=1), cells=sl.Cells(8, 0.22, seed), T=3, h=0.05
-    )
-    run, corners = sl.simulate(scenario), shape.outline()
-    if tolerance > 1e-7:
-        angles = np.linspace(0, 2 * np.pi, 8000, endpoint=False)
-        corners = np.column_stack([np.cos(angles), np.sin(angles)]) * corners.max(axis=0)
-    for n in range(1, len(run), 1 if tolerance == 1e-7 else 12):
-        placed = scenario.motion.poses(run.t[[n]]).to_world(corners)[0]
-        close(
-            run.position[n],
-            over_all_pairs(run.position[n - 1], run.average[n], 0.22, placed),
-            tolerance,
-        )
+@pytest.mark.parametrize(("count", "every"), [(8, 1), (40, 4), (100, 30)])
+@pytest.mark.parametrize("shape", [TRIANGLE, sl.Rectangle(R=1, r=0.8)])
+def test_each_step_in_a_polygon_agrees_with_piqp_on_all_pairs(shape, count, every):
+    radius = radius_for(0.45, count, shape.outline())
+    cells, motion = sl.Cells(count, radius, seed=1), sl.Lissajous(spin=1)
+    run = sl.simulate(sl.Scenario(shape=shape, motion=motion, cells=cells, T=3, h=0.05))
+    for n in range(1, len(run), every):
+        corners = motion.poses(run.t[[n]]).to_world(shape.outline())[0]
+        expected = over_all_pairs(run.position[n - 1], run.average[n], radius, corners)
+        close(run.position[n], expected, 1e-6 * radius)
+
+
+@pytest.mark.parametrize("half_axes", [(1, 1), (1.4, 0.7)])
+def test_each_step_in_an_ellipse_agrees_with_piqp_as_far_as_its_tangents_do(half_axes):
+    """Along a polygon of k sides a cell is out by up to half a side, so the error falls as 1/k."""
+    cells, motion = sl.Cells(8, 0.22), sl.Lissajous(spin=1)
+    shape = sl.Ellipse(*half_axes)
+    run = sl.simulate(sl.Scenario(shape=shape, motion=motion, cells=cells, T=3, h=0.05))
+    for sides in (300, 3000):
+        angles = np.linspace(0, 2 * np.pi, sides, endpoint=False)
+        outline = np.column_stack([np.cos(angles), np.sin(angles)]) * half_axes
+        for n in (20, 45):
+            corners = motion.poses(run.t[[n]]).to_world(outline)[0]
+            expected = over_all_pairs(run.position[n - 1], run.average[n], 0.22, corners)
+            close(run.position[n], expected, np.pi * max(half_axes) / sides)
+
+
+@pytest.mark.parametrize("half_axes", [(1.5, 1.5), (2.2, 1)])
+def test_the_forces_on_each_cell_balance(half_axes):
+    """What the bonds and the contacts leave is the wall's push: normal to it, and only at it."""
+    cells = sl.Cells(80, 0.12)
+    scenario = sl.Scenario(shape=sl.Ellipse(*half_axes), cells=cells, T=2, h=0.02, force=(0, -1))
+    run, free = sl.simulate(scenario), np.exp(-0.75 * 0.02)
+    for n in range(1, len(run)):
+        first, second, force = (run.contacts[n][name] for name in ("first", "second", "force"))
+        pushes = force[:, None] * unit(run.position[n - 1, second] - run.position[n - 1, first])
+        rest = free * (run.average[n] - run.position[n]) + [0, -1]
+        np.add.at(rest, second, pushes)
+        np.subtract.at(rest, first, pushes)
+        local = (run.position[n] - scenario.motion.poses(run.t[[n]]).centre) / half_axes
+        normal = unit(local / half_axes)
+        on_wall = (rest * normal).sum(axis=1).clip(0) * (np.hypot(*local.T) > 1 - 1e-4)
+        close(rest, on_wall[:, None] * normal, 1e-6)
+        loads = np.bincount([*first, *second], [*force, *force], 80) + on_wall
+        close(run.pressure[n], loads / (2 * np.pi * 0.12), 1e-5)
 
 
 def test_contacts_leave_the_centroid_alone():
@@ -110,21 +112,112 @@ def test_two_cells_pressed_together_carry_the_force_between_them():
     close(run.pressure, 3 / np.pi, 1e-8)
 
 
-@settings(max_examples=60)
+@settings(max_examples=150)
 @given(
-    st.sampled_from([*SHAPES, sl.FormulaShape("min(1 - x^2 - y^2, y + 0.6)")]),
-    st.integers(2, 45),
-    st.floats(0.05, 0.5),
-    st.sampled_from([0.01, 0.1, 0.5, 1]),
-    st.floats(-0.5, 0.5),
-    st.integers(0, 99),
+    shape=st.sampled_from(SHAPES),
+    count=st.integers(10, 70),
+    filling=st.floats(0.05, 0.6) | st.floats(0.5, 0.6),
+    h=st.sampled_from([0.01, 0.05, 0.2, 0.5]),
+    spin=st.floats(-2, 2),
+    force=st.sampled_from([0, 0.3, 3, 100]),
+    breath=st.sampled_from([0, 0.1, 0.2]),
+    length=st.sampled_from([1, 1e-6, 1e6]),
+    seed=st.integers(0, 99),
 )
-def test_cells_never_overlap_or_leave(shape, count, filling, h, spin, seed):
-    cells = sl.Cells(count, np.sqrt(filling / count), seed)
+def test_cells_that_fit_never_overlap_leave_or_stop(
+    shape, count, filling, h, spin, force, breath, length, seed
+):
+    radius = length * radius_for(filling, count, (1 - breath) * shape.outline())
+    path = f"{length} * 2sin(t)", f"{length} * 2sin(2t)"
+    motion = sl.FormulaMotion(*path, f"{spin} * t", f"{length} * (1 + {breath} * sin(2t))")
+    cells = sl.Cells(count, radius, seed)
     scenario = sl.Scenario(
-        shape=shape, motion=sl.Lissajous(spin=spin), cells=cells, h=h, T=20 * h, force=(0, -0.3)
+        shape=shape, motion=motion, cells=cells, h=h, T=25 * h, force=(0, -force * length)
     )
     assert worst_violation(quietly(scenario)) < 1e-7
+
+
+@pytest.mark.parametrize(
+    "name", ["breathing-box", "breathing-diamond", "huge-units", "in-metres", "row"]
+)
+def test_crowds_that_need_a_shake_or_have_other_units_reach_their_end(name):
+    scenario = sl.load(ROOT / "tests" / "data" / "crowds" / f"{name}.toml")
+    run = quietly(scenario)
+    assert len(run) == scenario.steps + 1
+    assert worst_violation(run) < 1e-7
+
+
+def test_a_row_that_buckles_moves_no_further_than_it_must():
+    """Three cells, pinned by the walls. The middle one rises to √(4r² − w²) of the half-width w."""
+    cells = sl.Cells(3, 0.5, start=[[-1, 0], [0, 0], [1, 0]])
+    motion = sl.FormulaMotion(0, 0, 0, "1 - 0.1t")
+    scenario = sl.Scenario(shape=sl.Rectangle(R=1, r=1), motion=motion, cells=cells, T=0.1, h=0.1)
+    left, middle, right = sl.simulate(scenario).position[1]
+    close([left[0], right[0]], [-0.99, 0.99], 1e-7)
+    # Each linearisation is one step of Heron's rule for that root, from above.
+    assert 1 <= abs(middle[1] - (left[1] + right[1]) / 2) / np.sqrt(1 - 0.99**2) < 1.05
+
+
+def test_a_full_box_may_turn_far_in_one_step():
+    start = np.argwhere(np.ones((6, 2))) * 0.42 - [1.05, 0.21]
+    motion, cells = sl.Lissajous((0, 0), spin=1.5), sl.Cells(12, 0.2, start=start)
+    scenario = sl.Scenario(shape=sl.Rectangle(R=1.05, r=0.21), motion=motion, cells=cells, h=1)
+    assert worst_violation(sl.simulate(scenario)) < 1e-7
+
+
+def test_a_container_that_is_projected_in_python_gives_the_same_steps():
+    built_in = sl.Scenario(shape=sl.Disk(1), cells=sl.Cells(15, 0.2), T=0.5, h=0.05)
+    cells = replace(built_in.cells, start=starting_places(built_in))
+    own = sl.simulate(built_in.replace(shape=onto_unit_disk, cells=cells))
+    close(own.position, sl.simulate(built_in).position, 1e-7)
+
+
+@pytest.mark.parametrize("fault", [KeyError, KeyboardInterrupt, None])
+def test_a_python_projection_that_fails_in_mid_run_is_heard_of(fault):
+    calls = []
+
+    def projection(point):
+        if len(calls) > 2000:
+            if fault:
+                raise fault
+            return [np.nan, np.nan]
+        calls.append(point)
+        return onto_unit_disk(point)
+
+    cells = sl.Cells(3, 0.5, start=[[-0.6, 0], [0.6, 0], [0, 0.9]])
+    with pytest.raises(fault or sl.RunError, match=None if fault else "has no finite value at t"):
+        sl.simulate(sl.Scenario(shape=projection, cells=cells))
+
+
+def test_the_start_is_that_of_the_first_release():
+    start = starting_places(sl.load("cells-stirred"))
+    close(start[[0, -1]], [[1.18951787309, -0.08377876574], [1.7869847461, 0.78421696233]], 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("count", "radius", "seed"), [(18, 0.2061170906787882, 920), (12, 0.2860586888539899, 1351)]
+)
+def test_a_start_whose_cells_line_up_along_a_wall_is_shaken_free(count, radius, seed):
+    cells = sl.Cells(count, radius, seed)
+    start = starting_places(sl.Scenario(shape=sl.Rectangle(R=1, r=0.8), cells=cells))
+    assert pdist(start).min() >= 2 * radius
+
+
+def test_an_overfull_container_is_refused_without_a_search(monkeypatch):
+    monkeypatch.delattr(placing, "_pushed_apart")
+    with pytest.raises(sl.InputError, match=r"cover 95% of it, and such disks cover at most 90.7%"):
+        sl.simulate(sl.Scenario(T=0.01, cells=sl.Cells(5000, 0.007)))
+
+
+@pytest.mark.parametrize("radius", [1e-8, 1e8])
+def test_a_given_start_is_checked_in_radii(radius):
+    def start(distance):
+        cells = sl.Cells(2, radius, start=[[0, 0], [distance * radius, 0]])
+        return starting_places(sl.Scenario(shape=None, cells=cells))
+
+    assert start(2 - 1e-7)[1, 0] < 2 * radius
+    with pytest.raises(sl.InputError, match="cells 0 and 1 overlap"):
+        start(1.99)
 
 
 def test_the_start_depends_on_the_seed_alone():
@@ -145,13 +238,17 @@ def test_the_start_depends_on_the_seed_alone():
     np.testing.assert_array_equal(start(1), first)
 
 
-def test_chunking_changes_no_bit():
-    scenario = sl.load("cells-stirred").replace(T=1)
-    stepper = sl.Stepper(scenario)
-    first, second = stepper.advance(17), pickle.loads(pickle.dumps(stepper)).advance(99)
-    np.testing.assert_array_equal(
-        np.vstack([first.position, second.position]), sl.simulate(scenario).position
-    )
+@pytest.mark.parametrize("kernel", [sl.Exponential(), sl.FormulaKernel("max(2 - a, 0)")])
+def test_chunking_changes_no_bit(kernel):
+    """The run has shakes, and more steps than one compiled call takes."""
+    scenario = sl.load(ROOT / "tests" / "data" / "crowds" / "breathing-box.toml")
+    scenario = scenario.replace(kernel=kernel)
+    whole, stepper = quietly(scenario), sl.Stepper(scenario)
+    chunks = [stepper.advance(size) for size in (1, 17, 50)]
+    chunks.append(pickle.loads(pickle.dumps(stepper)).advance(999))
+    for name in ("position", "pressure"):
+        parts = np.vstack([getattr(chunk, name) for chunk in chunks])
+        np.testing.assert_array_equal(parts, getattr(whole, name))
 
 
 @pytest.mark.parametrize(
@@ -178,6 +275,13 @@ def test_a_squeeze_stops_the_run_and_keeps_its_steps():
     with pytest.raises(sl.RunError, match=r"no room at t = 0.76: .*try an h below") as stopped:
         sl.simulate(shrinking)
     assert len(stopped.value.partial) == 76
+
+
+def test_a_solver_that_stalls_does_not_claim_that_there_is_no_room():
+    """This force is so large that a radius is lost in its rounding."""
+    scenario = sl.Scenario(shape=sl.Disk(1), cells=sl.Cells(12, 0.2), T=0.1, force=(0, -1e18))
+    with pytest.raises(sl.RunError, match="solver did not converge at t = 0, though they may have"):
+        sl.simulate(scenario)
 
 
 def test_the_command_line_writes_a_row_a_cell_and_a_figure(tmp_path):

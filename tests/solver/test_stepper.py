@@ -142,7 +142,7 @@ def test_notices(change, notice):
 
 
 def test_the_library_never_imports_the_pages_libraries():
-    costly = {"panel", "bokeh", "matplotlib", "piqp"}
+    costly = {"panel", "bokeh", "matplotlib"}
     script = f"import sys, sweeplab.cli; print(*{costly} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script]).strip() == b""
 

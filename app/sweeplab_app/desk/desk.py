@@ -1,11 +1,12 @@
 """Where a view's requests are worked on: never on the event loop.
 
-Most take a millisecond, in a thread. With workers, cells, whose solver holds the GIL, and visitors
-who have just been costly go to processes of low priority, where they cannot slow the class.
+Most take a few milliseconds, in a thread. With workers, a visitor who has just been costly goes to
+a process of low priority, and so cannot slow the class.
 """
 
 import asyncio
 import logging
+import math
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -19,7 +20,7 @@ from sweeplab_app.desk.jobs import Jobs
 from sweeplab_app.desk.routes import AtOnce, routed
 from sweeplab_app.protocol.replies import Refused, Reply
 from sweeplab_app.protocol.requests import Request
-from sweeplab_app.visit.visit import NeedsProcess, Visit
+from sweeplab_app.visit.visit import Visit
 
 Handler: TypeAlias = Callable[[Visit, Any], Reply]
 
@@ -41,6 +42,14 @@ class Answer(NamedTuple):
 
     reply: Reply
     change: Change | None = None
+
+
+class Done(NamedTuple):
+    """The visit, which a worker has changed in a copy, and the processor time that it took."""
+
+    visit: Visit
+    outcome: Reply | Exception
+    seconds: float
 
 
 class Desk:
@@ -87,37 +96,33 @@ class Desk:
         return {"error": {"message": f"Python raised {type(error).__name__}: {error}"}}
 
     async def _work_on(self, handler: Handler, request: Request) -> Reply:
-        costly = time.monotonic() < self._costly_until
-        if not (costly and self._with_workers and workers.started()):
-            async with _quick_turns.setdefault(asyncio.get_running_loop(), asyncio.Lock()):
-                pending = asyncio.wrap_future(_threads.submit(self._in_thread, handler, request))
-                await asyncio.wait([pending], timeout=QUICK_SECONDS)
-            if (reply := await pending) is not None:
-                return reply
-        started = time.monotonic()
+        work = partial(_worked_on, self._visit, handler, request)
+        if time.monotonic() < self._costly_until and self._with_workers and workers.started():
+            pending = workers.do(work)
+        else:
+            pending = _in_thread(work)
+        seconds = math.inf  # of a request that runs out of time
         try:
-            self._visit, reply = await workers.do(
-                partial(_in_worker, self._visit, handler, request)
-            )
+            self._visit, reply, seconds = await pending
         finally:
-            self._charge(time.monotonic() - started)
-        return reply
-
-    def _in_thread(self, handler: Handler, request: Request) -> Reply | None:
-        started = time.thread_time()
-        self._visit.may_step_cells = not self._with_workers
-        try:
-            return handler(self._visit, request)
-        except NeedsProcess:
-            return None
-        finally:
-            self._charge(time.thread_time() - started)
-
-    def _charge(self, seconds: float) -> None:
-        if seconds > COSTLY_SECONDS:
-            self._costly_until = time.monotonic() + COSTLY_FOR
+            if seconds > COSTLY_SECONDS:
+                self._costly_until = time.monotonic() + COSTLY_FOR
+        return self._refusal(reply) if isinstance(reply, Exception) else reply
 
 
-def _in_worker(visit: Visit, handler: Handler, request: Request) -> tuple[Visit, Reply]:
-    visit.may_step_cells = True
-    return visit, handler(visit, request)
+def _worked_on(visit: Visit, handler: Handler, request: Request) -> Done:
+    """A refusal can be as costly as a reply, so it is timed too."""
+    started = time.thread_time()
+    outcome: Reply | Exception
+    try:
+        outcome = handler(visit, request)
+    except (InputError, RunError) as error:
+        outcome = error
+    return Done(visit, outcome, time.thread_time() - started)
+
+
+async def _in_thread(work: Callable[[], Done]) -> Done:
+    async with _quick_turns.setdefault(asyncio.get_running_loop(), asyncio.Lock()):
+        pending = asyncio.wrap_future(_threads.submit(work))
+        await asyncio.wait([pending], timeout=QUICK_SECONDS)
+    return await pending

@@ -18,8 +18,8 @@ def moved_by(scenario: Scenario, motion: Motion) -> Scenario:
 def lead_in(scenario: Scenario, t: float) -> Samples:
     """The motion up to time t, so that a drag begins with the memory and the trails on screen.
 
-    Of an endless run it takes the last T. Of cells it takes only the last pose, since their steps
-    are too costly to compute twice.
+    Of an endless run it takes the last T. Of cells it takes only the last pose, since a crowd is
+    too sensitive to repeat itself along samples of its motion.
     """
     if not len(outline_of(scenario.shape).drawn):
         raise InputError("this scenario has no set to drag")

@@ -1,7 +1,8 @@
 """Steps of a run, packed for the browser."""
 
 import math
-from collections.abc import Collection
+import time
+from collections.abc import Collection, Iterator
 from functools import cache
 from typing import Any, Final
 
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweeplab import Scenario, Stepper, Trajectory
+from sweeplab.cost import Cost
 from sweeplab.formula import Formula
 from sweeplab.numeric import Array
 from sweeplab.recording import Recording, Replay
@@ -18,6 +20,7 @@ from sweeplab_app.protocol.replies import Packet, Steps
 FRAMES_A_TIME_UNIT, CROWD_FRAMES_A_TIME_UNIT = 200, 50
 FEWEST_FRAMES, MOST_FRAMES = 2_000, 12_000
 MOST_CELL_FRAMES = 1_000_000
+SECONDS_A_CHUNK, LARGEST_CHUNK = 0.008, 2**14
 POSE = ("centre_x", "centre_y", "angle", "scale")
 CLASSICAL = ("x_classical", "y_classical")
 OF_A_CROWD = ("energy", "dissipation", "multiplier", "speed", "product")
@@ -35,6 +38,20 @@ def stride_for(scenario: Scenario) -> int:
         )
     fine = min(int(1 / (FRAMES_A_TIME_UNIT * scenario.h)), scenario.steps // FEWEST_FRAMES)
     return max(fine, math.ceil(scenario.steps / MOST_FRAMES), 1)
+
+
+def chunk_sizes(scenario: Scenario) -> Iterator[int]:
+    """How many steps to take at once, to look at the clock every hundredth of a second or so.
+
+    A chunk costs as much as a thousand cheap steps, but other steps may cost any amount.
+    """
+    cost = Cost(scenario)
+    size = 4096 if cost.has_cheap_steps else max(256 // cost.particles, 1)
+    while True:
+        started = time.perf_counter()
+        yield size
+        if time.perf_counter() - started < SECONDS_A_CHUNK:
+            size = min(4 * size, LARGEST_CHUNK)
 
 
 def is_frame(chunk: Trajectory, stride: int, ends: bool) -> NDArray[np.bool_]:

@@ -19,10 +19,6 @@ from sweeplab_app.visit.snippet import snippet
 from sweeplab_app.visit.stream import Stream
 
 
-class NeedsProcess(Exception):
-    """Raised, before anything has changed, by a request that would step cells in a thread."""
-
-
 class Visit:
     """A request that fails raises `InputError`, and leaves the last good run as it was.
 
@@ -31,7 +27,6 @@ class Visit:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.may_step_cells = True
         self._shown: Shown | None = None
         self._run: Stream | None = None
         self._plotted: Formula | None = None
@@ -94,7 +89,6 @@ class Visit:
     def pin(self, request: requests.Restore) -> replies.Run:
         """Start a second run, which no later change touches."""
         scenario = self._scenario_of(request)
-        self._check_place(scenario)
         stream, (description, _) = Stream(scenario, self._plotted), describe(scenario)
         frames = stream.frames(request.until)
         self._pinned = stream
@@ -103,7 +97,6 @@ class Visit:
     def pinned_frames(self, request: requests.Ahead) -> replies.Frames:
         if self._pinned is None:
             raise InputError("no run is pinned")
-        self._check_place(self._pinned.scenario)
         return {"frames": self._pinned.frames(request.until)}
 
     def unpin(self, request: requests.Request) -> replies.Alive:
@@ -137,13 +130,8 @@ class Visit:
 
     @property
     def _stream(self) -> Stream:
-        self._check_place(self._run.scenario if self._run else self.scenario)
         self._run = self._run or Stream(self.scenario, self._plotted)
         return self._run
-
-    def _check_place(self, scenario: Scenario) -> None:
-        if scenario.cells and not self.may_step_cells:
-            raise NeedsProcess
 
     def _motion_of(self, request: requests.Drag) -> Samples:
         if not self._dragged:
@@ -172,7 +160,6 @@ class Visit:
         self, scenario: Scenario, request: requests.Ahead, known: Shown | None = None
     ) -> replies.Run:
         """A run from step 0, described in full unless the browser has a `known` one."""
-        self._check_place(scenario)
         stream = Stream(scenario, self._plotted)
         description, shown = self._describe(scenario, known)
         frames = stream.first_frames(request.until, request.n, self._run if known else None)
@@ -181,7 +168,6 @@ class Visit:
 
     def _grab(self, scenario: Scenario, t: float = 0.0) -> replies.Run:
         """Bring the set to rest where it is at time t, for the visitor to move."""
-        self._check_place(scenario)
         motion = lead_in(scenario, t)
         stream = Stream(moved_by(scenario, motion), self._plotted)
         description, shown = self._describe(scenario, self._shown)
@@ -192,7 +178,6 @@ class Visit:
 
     def _change(self, scenario: Scenario, request: requests.Ahead) -> replies.Run:
         """A finite run is computed again. An endless run or a drag changes from now on."""
-        self._check_place(scenario)
         before = self._shown.scenario if self._shown else None
         same_cells = before is not None and before.cells == scenario.cells
         if self._dragged and not same_cells:

@@ -1,0 +1,63 @@
+"""Copies of a run at some of its steps, from which the steps between can be taken again."""
+
+import bisect
+import time
+
+from sweeplab import InputError, Scenario
+from sweeplab.cost import Cost
+from sweeplab.recording import Recording
+from sweeplab_app.protocol.limits import CHECKPOINTS_WITH_HISTORY
+from sweeplab_app.visit.frames import chunk_sizes, stride_for
+
+SECONDS_A_REWIND = 10
+FEWEST, MOST = 8, 64
+
+
+class Checkpoints:
+    """An endless run keeps its latest ones. A finite run keeps them spread over all its steps."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, self._most = scenario, _most_for(scenario)
+        self._runs: list[Recording] = []
+
+    def keep(self, run: Recording) -> None:
+        steps = [kept.n for kept in self._runs]
+        if not self._most or run.n in steps:
+            return
+        if len(steps) == self._most:
+            del self._runs[0 if self._scenario.endless else _most_crowded(steps, run.n)]
+        bisect.insort(self._runs, run.copy(), key=lambda kept: kept.n)
+
+    def at(self, n: int) -> Recording:
+        """The run at step n. An endless one that has no checkpoint so early starts at its first."""
+        earlier = [kept for kept in self._runs if kept.n <= n]
+        if earlier:
+            run = earlier[-1].copy()
+        elif self._runs and self._scenario.endless:
+            run = self._runs[0].copy()
+        else:
+            run = Recording(self._scenario)
+        deadline = time.perf_counter() + SECONDS_A_REWIND
+        sizes = chunk_sizes(self._scenario)
+        while run.n < n and not run.over:
+            if time.perf_counter() > deadline:
+                raise InputError("these steps are too costly to compute twice")
+            run.advance(min(n - run.n, next(sizes)))
+        return run
+
+
+def _most_crowded(steps: list[int], new: int) -> int:
+    """Which of the `steps` leaves the shortest gap, once there is a `new` one."""
+    every = sorted([0, *steps, new])
+    gaps = {every[k]: every[k + 1] - every[k - 1] for k in range(1, len(every) - 1)}
+    return steps.index(min(gaps.keys() & steps, key=lambda step: (gaps[step], step)))
+
+
+def _most_for(scenario: Scenario) -> int:
+    cost = Cost(scenario)
+    if scenario.endless and cost.keeps_history:
+        return CHECKPOINTS_WITH_HISTORY
+    can_do_without = cost.has_cheap_steps or cost.keeps_history or stride_for(scenario) == 1
+    if can_do_without and not scenario.endless:
+        return 0
+    return max(FEWEST, MOST // cost.particles)

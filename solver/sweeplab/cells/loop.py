@@ -1,0 +1,150 @@
+"""The time loop for cells: the same recall and remembering, around another projection."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sweeplab.cells.buckling import buckle
+from sweeplab.cells.interior import NO_ROOM, NOT_FINITE, SOLVED, UNFINISHED, Problem
+from sweeplab.cells.projection import Balance, Contacts, each_alone, project
+from sweeplab.cells.vectors import Vectors, length, longest, times, turn_by, zero_vectors
+from sweeplab.cells.wall import Wall, nearest
+from sweeplab.loop import Stretch, recalled, remember
+from sweeplab.numeric import Array, compiled_allocating, compiled_inner
+from sweeplab.shapes.base import Projection
+
+# In radii.
+TOLERANCE, ROUNDING = 2e-8, 1e-14
+FARTHEST = 1e100
+JUMP = 3.0  # a guess that is further outside gives way to the crowd carried along by the set
+
+
+class Bodies(NamedTuple):
+    """What never changes: the `unit` of length, the `radii` in it, and seeded unit vectors."""
+
+    unit: float
+    radii: Array
+    jolts: Vectors
+
+
+class State(NamedTuple):
+    """The cells' places and last moves, and their pushes on the wall, which are in radii.
+
+    The loop changes these in place, and returns only numbers: Numba crashes if Ctrl-C is pending
+    when it has to make a record for Python.
+    """
+
+    places: Vectors
+    moves: Vectors
+    pushes: Vectors
+
+
+class Pose(NamedTuple):
+    centre: complex
+    angle: float
+
+
+class Before(NamedTuple):
+    """The set's pose at the previous step, and the contacts then."""
+
+    pose: Pose
+    contacts: Contacts
+
+
+class Forces(NamedTuple):
+    """For each step, in radii: the sum of the forces on each cell, and `counts` of `contacts`."""
+
+    loads: Array
+    counts: NDArray[np.int64]
+    contacts: Contacts
+
+
+@compiled_inner
+def _step(
+    wall: Wall, bodies: Bodies, state: State, before: Before, wanted: Vectors, now: Pose
+) -> tuple[int, Contacts]:
+    """Move the cells as near as they can get to `wanted`. It works in radii, from the centre."""
+    count, unit = len(wanted), bodies.unit
+    turn = turn_by(now.angle - before.pose.angle)
+    basis, target = zero_vectors(count), zero_vectors(count)
+    onwards, carried = zero_vectors(count), zero_vectors(count)
+    escape = 0.0
+    for cell in range(count):
+        basis[cell] = times(1 / unit, state.places[cell] - now.centre)
+        target[cell] = times(1 / unit, wanted[cell] - now.centre)
+        if not length(target[cell]) < FARTHEST:
+            return NOT_FINITE, before.contacts
+        onwards[cell] = basis[cell] + times(1 / unit, state.moves[cell])
+        carried[cell] = turn * times(1 / unit, state.places[cell] - before.pose.centre)
+        escape = max(escape, length(onwards[cell] - nearest(wall, onwards[cell])))
+    guess = Balance(onwards if escape < JUMP else carried, state.pushes, before.contacts)
+    extent = longest(guess.places) + 10
+    problem = Problem(wall, target, bodies.radii, 10 * extent, TOLERANCE + ROUNDING * extent)
+
+    outcome, balance = (UNFINISHED, guess) if len(guess.contacts) else each_alone(problem, basis)
+    if outcome == UNFINISHED:
+        outcome, balance = project(problem, basis, guess)
+    if outcome in (NO_ROOM, UNFINISHED):
+        # A set that only turns has room for the crowd that turns with it.
+        outcome, balance = buckle(problem, carried, guess, bodies.jolts)
+    if outcome == SOLVED:
+        for cell in range(count):
+            is_free = balance.places[cell] == target[cell]  # then its lag is exactly zero
+            place = wanted[cell] if is_free else now.centre + times(unit, balance.places[cell])
+            state.moves[cell], state.places[cell] = place - state.places[cell], place
+            state.pushes[cell] = balance.pushes[cell]
+    return outcome, balance.contacts
+
+
+@compiled_inner
+def _record(forces: Forces, n: int, pushes: Vectors, contacts: Contacts) -> None:
+    for cell in range(len(pushes)):
+        forces.loads[n, cell] = length(pushes[cell])
+    forces.counts[n] = min(len(contacts), forces.contacts.shape[1])
+    for k in range(forces.counts[n]):
+        contact = forces.contacts[n, k] = contacts[k]
+        forces.loads[n, contact.first] += contact.force
+        forces.loads[n, contact.second] += contact.force
+
+
+@compiled_allocating
+def move_cells(
+    projection: Projection,
+    geometry: Array,
+    bodies: Bodies,
+    state: State,
+    before: Before,
+    stretch: Stretch,
+    forces: Forces,
+) -> tuple[int, int]:
+    """Move the cells through a stretch. Returns the last outcome, and how many steps succeeded."""
+    recall, count = stretch.recall, len(bodies.radii)
+    centres, angles, scales = stretch.poses
+    wanted, point = zero_vectors(count), np.empty(2)
+    for n in range(len(stretch.position)):
+        mean = recalled(recall, n)
+        for cell in range(count):
+            wanted[cell] = complex(mean[2 * cell], mean[2 * cell + 1])
+            if len(stretch.force):
+                force = complex(stretch.force[n, 2 * cell], stretch.force[n, 2 * cell + 1])
+                wanted[cell] += times(1 / recall.free, force)
+
+        turn, size = turn_by(angles[n]), scales[n] / bodies.unit
+        to_shape, from_shape = times(1 / size, turn.conjugate()), times(size, turn)
+        wall = Wall(projection, geometry, point, to_shape, from_shape)
+        now = Pose(complex(centres[n, 0], centres[n, 1]), angles[n])
+        outcome, contacts = _step(wall, bodies, state, before, wanted, now)
+        if outcome != SOLVED:
+            return outcome, n
+        _record(forces, n, state.pushes, contacts)
+        before = Before(now, forces.contacts[n, : forces.counts[n]])
+
+        position = stretch.position[n]
+        for cell in range(count):
+            place = state.places[cell]
+            position[2 * cell], position[2 * cell + 1] = place.real, place.imag
+        for axis in range(2 * count):
+            stretch.average[n, axis] = mean[axis] + recall.own * (position[axis] - mean[axis])
+        remember(recall, n, position)
+    return SOLVED, len(stretch.position)

@@ -1,0 +1,109 @@
+"""Project all the cells at once, solving on the few rows that matter. Lengths are in radii."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sweeplab.cells.cholesky import factor_for
+from sweeplab.cells.interior import NOT_FINITE, SOLVED, UNFINISHED, Problem, iterate
+from sweeplab.cells.pairs import missing_pairs, set_pair
+from sweeplab.cells.rows import ROW, Rows, joined
+from sweeplab.cells.vectors import Vectors, length, times, zero_vectors
+from sweeplab.cells.wall import follow_cells, missing_tangents, nearest, rows_near_wall
+from sweeplab.cells.warm_start import warm_start
+from sweeplab.numeric import compiled_inner
+
+CONTACT = np.dtype((np.record, [("first", np.int32), ("second", np.int32), ("force", float)]))
+Contacts: TypeAlias = NDArray[Any]
+
+NEAR = 1.3  # pairs with a smaller gap get a row at once. In a honeycomb the next gap is 1.46
+TIGHT = 0.5  # when a row is missing, so do those with less than this to spare
+MOST_CHECKS = 100
+LEAST_FORCE = 1e-7
+
+
+class Balance(NamedTuple):
+    """The cells' places, each one's push on the wall, and the forces between them."""
+
+    places: Vectors
+    pushes: Vectors
+    contacts: Contacts
+
+
+@compiled_inner
+def each_alone(problem: Problem, basis: Vectors) -> tuple[int, Balance]:
+    """Project each cell as if there were no others. That is exact if it breaks no pair."""
+    count, outcome = len(basis), SOLVED
+    places, pushes = zero_vectors(count), zero_vectors(count)
+    for cell in range(count):
+        places[cell] = nearest(problem.wall, problem.target[cell])
+        pushes[cell] = problem.target[cell] - places[cell]
+        if not length(places[cell]) < np.inf:
+            outcome = NOT_FINITE
+    if outcome == SOLVED and len(
+        missing_pairs(np.empty(0, ROW), basis, places, problem.radii, 0.0)
+    ):
+        outcome = UNFINISHED
+    return outcome, Balance(places, pushes, np.empty(0, CONTACT))
+
+
+@compiled_inner
+def _first_rows(problem: Problem, basis: Vectors, guess: Balance) -> Rows:
+    """The pairs that press in the `guess` or are near to touching, and the wall near each cell."""
+    rows = np.empty(len(guess.contacts), ROW)
+    for k in range(len(rows)):
+        contact = guess.contacts[k]
+        set_pair(rows[k], contact.first, contact.second, basis, problem.radii)
+        rows[k].force = contact.force
+    rows = joined(rows, missing_pairs(rows, basis, basis, problem.radii, NEAR))
+    return joined(rows, rows_near_wall(problem.wall, guess.places, guess.pushes))
+
+
+@compiled_inner
+def _checked(problem: Problem, rows: Rows, basis: Vectors, places: Vectors) -> Rows:
+    """The rows, with more if the places break any other pair or the true wall."""
+    tangents = missing_tangents(rows, problem.wall, places, problem.tolerance)
+    if len(tangents) or len(missing_pairs(rows, basis, places, problem.radii, -problem.tolerance)):
+        pairs = missing_pairs(rows, basis, places, problem.radii, TIGHT)
+        return joined(rows, joined(pairs, tangents))
+    return rows
+
+
+@compiled_inner
+def _balance_of(rows: Rows, places: Vectors) -> Balance:
+    ground = len(places) - 1
+    pushes, contacts, count = zero_vectors(ground), np.empty(len(rows), CONTACT), 0
+    for k in range(len(rows)):
+        row = rows[k]
+        if row.force <= LEAST_FORCE:
+            continue
+        if row.second == ground:
+            pushes[row.first] += times(row.force, row.normal)
+        else:
+            contact = contacts[count]
+            contact.first, contact.second, contact.force = row.first, row.second, row.force
+            count += 1
+    return Balance(places[:ground], pushes, contacts[:count])
+
+
+@compiled_inner
+def project(problem: Problem, basis: Vectors, guess: Balance) -> tuple[int, Balance]:
+    """The solution, with the pairs' directions from `basis`. A failure leaves the `guess`."""
+    count = len(basis)
+    places = zero_vectors(count + 1)
+    for cell in range(count):
+        places[cell] = guess.places[cell]
+    rows, iterated = _first_rows(problem, basis, guess), 0
+    for check in range(MOST_CHECKS):
+        if check == 0 or len(rows) > iterated:
+            factor = factor_for(rows, count)
+            follow_cells(rows, problem.wall, places)
+            warm_start(rows, iterated, places, problem.target)
+        outcome, iterated = iterate(problem, rows, factor, places), len(rows)
+        if outcome not in (SOLVED, UNFINISHED):
+            return outcome, guess
+        rows = _checked(problem, rows, basis, places)
+        if outcome == SOLVED and len(rows) == iterated:
+            return SOLVED, _balance_of(rows, places)
+    return UNFINISHED, guess
