@@ -10,6 +10,7 @@ from sweeplab.figures.plotting import plot
 from sweeplab.files.scenarios import load
 from sweeplab.kernels import Algebraic, Exponential, FormulaKernel, Kernel
 from sweeplab.motions import FormulaMotion, Lissajous, Motion, Samples
+from sweeplab.obstacles import Obstacle
 from sweeplab.parts import setting
 from sweeplab.population import Cells
 from sweeplab.saving import save
@@ -22,6 +23,7 @@ from sweeplab.shapes import (
     Disk,
     Ellipse,
     FormulaShape,
+    HalfPlane,
     Polygon,
     Rectangle,
     Shape,
@@ -43,12 +45,14 @@ __all__ = [
     "FormulaKernel",
     "FormulaMotion",
     "FormulaShape",
+    "HalfPlane",
     "InputError",
     "Kernel",
     "Lissajous",
     "Motion",
     "Notice",
     "Number",
+    "Obstacle",
     "Polygon",
     "Rectangle",
     "RunError",

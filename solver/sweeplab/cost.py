@@ -29,7 +29,8 @@ class Cost:
         scenario = self.scenario
         parts = scenario.shape, scenario.motion, scenario.kernel
         closed_form = all(part.is_built_in and not isinstance(part, FormulaPart) for part in parts)
-        return closed_form and not scenario.cells and scenario.force_path.constant is not None
+        alone = not (scenario.cells or scenario.obstacles)
+        return closed_form and alone and scenario.force_path.constant is not None
 
     @property
     def keeps_history(self) -> bool:

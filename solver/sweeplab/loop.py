@@ -12,7 +12,7 @@ from sweeplab.shapes.base import FAILED, INSIDE, Projection, Shape, call_with
 
 STRETCH = 16384  # steps whose poses are held at once: few enough to stay in the cache
 FARTHEST = 1e150  # beyond this, squares overflow
-NO_FORCE = np.empty((0, 0))
+NO_FORCE = NO_FORMS = np.empty((0, 0))
 NO_MODES = np.empty(0)
 
 
@@ -40,11 +40,14 @@ class Recall(NamedTuple):
 class Stretch(NamedTuple):
     """Consecutive steps, with one row each.
 
-    The set's `poses` and the `force`, which has no rows if there is none, are given. A mover fills
-    in `position`, `average` and `status`, which is what the projection reported.
+    The times `t`, the set's `poses` and `forms`, and the `force` are given. The last two have no
+    rows if the set is rigid, or there is none. A mover fills in `position`, `average` and `status`,
+    which is what the projection reported.
     """
 
+    t: Array
     poses: Poses
+    forms: Array
     force: Array
     recall: Recall
     position: Array
@@ -54,7 +57,8 @@ class Stretch(NamedTuple):
     def part(self, first: int, end: int) -> "Stretch":
         rows, recall = slice(first, end), self.recall._replace(start=self.recall.start + first)
         results = self.position[rows], self.average[rows], self.status[rows]
-        return Stretch(self.poses.at(rows), self.force[rows], recall, *results)
+        given = self.t[rows], self.poses.at(rows), self.forms[rows], self.force[rows]
+        return Stretch(*given, recall, *results)
 
 
 class Workspace(NamedTuple):
@@ -126,6 +130,13 @@ def _turn(point: Array, cos: float, sin: float) -> None:
         point[0], point[1] = cos * point[0] - sin * point[1], sin * point[0] + cos * point[1]
 
 
+@inlined
+def take_form(geometry: Array, forms: Array, n: int) -> None:
+    """Give a set that deforms its geometry for the n-th step of a stretch."""
+    for k in range(forms.shape[1]):
+        geometry[k] = forms[n, k]
+
+
 @compiled
 def take_steps(projection: Projection, workspace: Workspace, stretch: Stretch) -> int:
     """Move one particle through a stretch. Returns how many of its steps succeeded."""
@@ -144,6 +155,7 @@ def take_steps(projection: Projection, workspace: Workspace, stretch: Stretch) -
             point[axis] = wanted - centre[n, axis]
 
         # Project in the set's own frame.
+        take_form(workspace.geometry, stretch.forms, n)
         _enlarge(point, axes, 1 / scale[n])
         _turn(point, cos, -sin)
         outcome = projection(workspace.geometry, point)

@@ -66,7 +66,7 @@ def about_constants(formulas: Sequence[Formula]) -> list[str]:
 
 def _formulas_in(scenario: Scenario) -> list[Formula]:
     formulas: list[Formula] = []
-    for part in (scenario.shape, scenario.motion, scenario.kernel):
+    for part in (scenario.shape, scenario.motion, scenario.kernel, *scenario.obstacles):
         if isinstance(part, FormulaPart):
             formulas += part.formulas.values()
     for path in (scenario.past_path, scenario.force_path):

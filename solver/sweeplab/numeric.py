@@ -16,6 +16,8 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[np.floating[Any]]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+FEW_AXES = 8  # up to which a loop over them is quicker than NumPy's sum
+
 # Division by zero must give inf or NaN, which callers check, and not raise inside a loop.
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 # Code that allocates nothing needs no reference counts, which would cost more than a whole step.
@@ -97,6 +99,8 @@ def lengths(vectors: Array) -> Array:
 
 def dots(first: Array, second: Array) -> Array:
     """Scalar products along the last axis."""
+    if first.shape[-1] > FEW_AXES:
+        return (first * second).sum(axis=-1)
     total = first[..., 0] * second[..., 0]
     for axis in range(1, first.shape[-1]):
         total += first[..., axis] * second[..., axis]

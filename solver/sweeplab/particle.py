@@ -1,35 +1,48 @@
 """What the stepper moves, when that is a single particle. `cells.crowd` is the other case."""
 
-from sweeplab.errors import quoted
+import numpy as np
+
+from sweeplab.cells.disks import Disks
+from sweeplab.failures import failed_projection
 from sweeplab.loop import Stretch, move_particle
 from sweeplab.memory import Past
 from sweeplab.numeric import Array
 from sweeplab.scenario import Scenario
 
+UNITS_A_SIZE = 8
+
 
 class Particle:
+    """Among obstacles it takes the step of a crowd, as one cell with no radius."""
+
     def __init__(self, scenario: Scenario) -> None:
         self.past: Past = scenario.past_path
+        self._last: Array | None = None
+        self._disk: Disks | None = None
 
     def move(self, scenario: Scenario, stretch: Stretch) -> int:
         """Returns how many of the steps succeeded."""
-        return move_particle(scenario.shape, stretch)
+        if scenario.obstacles:
+            self._disk = self._disk or Disks(self._last, np.zeros(1), _unit(scenario))
+            return self._disk.move(scenario, stretch)
+        self._disk, taken = None, move_particle(scenario.shape, stretch)
+        if taken:
+            self._last = stretch.position[taken - 1 : taken].copy()
+        return taken
 
     def explain(self, scenario: Scenario, t: float) -> str:
         """Why the step at time t failed."""
-        return failed_projection(scenario, t)
+        return self._disk.explain(scenario, t) if self._disk else failed_projection(scenario, t)
 
     def readings(self) -> dict[str, Array]:
         """The signals that came of the projection itself."""
         return {}
 
 
-def failed_projection(scenario: Scenario, t: float) -> str:
-    shape = scenario.shape
-    causes = f"shape = {quoted(getattr(shape, 'g', getattr(shape, 'function', shape)))}"
-    if scenario.forced:
-        causes += f" and force = {quoted(scenario.force)}"
-    failure = f"the projection, with {causes}, has no finite value at t = {t:.10g}"
-    if getattr(shape, "method", "") == "newton":
-        failure += '. Unlike "bracket", "newton" needs g to have a slope outside the set'
-    return failure
+def _unit(scenario: Scenario) -> float:
+    """What stands for a cell's radius in the tolerances: a share of the set's size, or theirs."""
+    largest = max(2 * obstacle.radius + obstacle.length for obstacle in scenario.obstacles)
+    across = (
+        np.ptp(scenario.shape.outline(), axis=0).max() * scenario.motion.poses(np.zeros(1)).scale
+    )
+    return float(min(largest, across[0] or largest)) / UNITS_A_SIZE

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ from sweeplab.formula import is_parameter_name
 from sweeplab.kernels import Exponential, FormulaKernel, Kernel
 from sweeplab.motions import Lissajous, Motion, Translation
 from sweeplab.numeric import Array
+from sweeplab.obstacles import Obstacle, checked_obstacles
 from sweeplab.parts import Part, brief, setting, settings_of
 from sweeplab.paths import Path, PathLike, checked_path, dimension_of
 from sweeplab.population import Cells
@@ -75,6 +76,7 @@ class Scenario:
     centre at time t, and the density at age a. `past` and `force` take a number, a formula in t or
     a function for each axis, or one function that returns the vector. Both default to zero.
     With `cells` the set holds many cells instead of one particle; ``shape=None`` leaves them free.
+    Neither may enter the `obstacles`.
     """
 
     shape: Shape = dataclasses.field(default_factory=Disk)
@@ -102,6 +104,7 @@ class Scenario:
     force: PathLike = ()
     parameters: Mapping[str, float] = dataclasses.field(default_factory=dict)
     cells: Cells | None = None
+    obstacles: Sequence[Obstacle] = ()
     name: str = ""
 
     def __post_init__(self) -> None:
@@ -117,6 +120,7 @@ class Scenario:
         store("kernel", _as_part("kernel", self.kernel).resolving(self.h, self.T))
         for name in PART_TYPES:
             store(name, _as_part(name, getattr(self, name)).bound(self.parameters))
+        store("obstacles", checked_obstacles(self.obstacles, self.parameters))
         for name in ("past", "force"):
             path = getattr(self, name)
             unset = path is None or (isinstance(path, tuple) and not path)
@@ -134,6 +138,7 @@ class Scenario:
             raise refusal("cells", self.cells, "must be Cells(count, radius) or None")
         found = {
             "cells": self.cells and self.cells.dimension,
+            "obstacles": 2 if self.obstacles else None,
             "past": dimension_of(self.past),
             "force": dimension_of(self.force),
         }

@@ -164,7 +164,8 @@ class Expression(Setting):
             parsed_or_refused(key, value, self.variables)
             return value
         if not math.isfinite(as_number(value)):
-            rule = f"must be a finite number or a formula in {' and '.join(self.variables)}"
+            names = ", ".join(self.variables).replace(", t", " and t")
+            rule = f"must be a finite number or a formula in {names}"
             raise refusal(key, value, rule)
         return Number().check(key, value)
 

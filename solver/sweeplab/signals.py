@@ -1,17 +1,21 @@
 """Quantities that follow a run without changing it. Each meter carries its state across chunks."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from sweeplab.cells.disks import HasNoSide
 from sweeplab.errors import refusal
-from sweeplab.loop import NO_FORCE, STRETCH, Recall, Stretch, move_particle
+from sweeplab.loop import STRETCH, Recall, Stretch
 from sweeplab.memory import Memory, memory_of
 from sweeplab.movers import mover_of
 from sweeplab.numeric import Array, dots, joined, lengths
+from sweeplab.particle import Particle
 from sweeplab.scenario import Scenario
 from sweeplab.stopping import stop_if_asked
+from sweeplab.surroundings import Surroundings
 
 SIGNALS = ("classical", "energy", "dissipation", "multiplier", "speed", "product")
 
@@ -37,23 +41,23 @@ class Classical:
     """Xⁿ = P(Xⁿ⁻¹ + h f/μ₁): the same loop, with a memory of one step."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._last = scenario.past_path(np.zeros(1)).T.copy()
+        last = scenario.past_path(np.zeros(1)).T.copy()
+        self._recall = Recall(last, weights=np.ones(1), uptake=np.ones(1))
+        self._surroundings, self._particle = Surroundings(), Particle(scenario)
+        self._stopped_in: Scenario | None = None
 
     def read(self, chunk: Chunk) -> dict[str, Array]:
-        scenario = chunk.scenario
-        force: Array = NO_FORCE
-        if scenario.forced:
-            force = scenario.force_path(chunk.t) * (scenario.h / scenario.kernel.moments[1])
-        position = np.full_like(chunk.position, np.nan)
-        stretch = Stretch(
-            poses=scenario.motion.poses(chunk.t),
-            force=force,
-            recall=Recall(self._last, weights=np.ones(1), uptake=np.ones(1)),
-            position=position,
-            average=np.empty_like(position),
-            status=np.empty(len(position), np.int8),
-        )
-        move_particle(scenario.shape, stretch)
+        """Once it has no step, as when an obstacle crushes it, it has no value."""
+        scenario, position = chunk.scenario, np.full_like(chunk.position, np.nan)
+        if scenario != self._stopped_in:
+            t, poses, forms, force, _ = self._surroundings.at(scenario, chunk.t)
+            if scenario.forced:
+                force = force * (scenario.h / scenario.kernel.moments[1])
+            results = position[: len(t)], np.empty_like(position), np.empty(len(t), np.int8)
+            stretch, taken = Stretch(t, poses, forms, force, self._recall, *results), 0
+            with suppress(HasNoSide):
+                taken = self._particle.move(scenario, stretch)
+            self._stopped_in = scenario if taken < len(position) else None
         return {"classical": position}
 
 

@@ -9,19 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweeplab.errors import RunError, not_among
-from sweeplab.loop import NO_FORCE, STRETCH, Stretch
+from sweeplab.loop import STRETCH, Stretch
 from sweeplab.memory import RestingPast, memory_of
-from sweeplab.motions import Poses
 from sweeplab.movers import mover_of
 from sweeplab.notices import about_unconverged, notices_about, notices_at_start
 from sweeplab.numeric import Array
-from sweeplab.paths import NotFinite
 from sweeplab.progress import Progress, announced, growing_sizes, part_of, quietly, unwatched
 from sweeplab.scenario import Scenario, checked_scenario
 from sweeplab.settings import Whole
 from sweeplab.shapes.base import UNCONVERGED
 from sweeplab.signals import SIGNALS, Chunk, Energy, meters_for, readings
 from sweeplab.stopping import stop_if_asked
+from sweeplab.surroundings import Surroundings
 from sweeplab.trajectory import Trajectory
 
 
@@ -42,7 +41,7 @@ class Stepper:
         """The next step to compute."""
         self._origin = 0, 0.0  # a step and its time, from which later steps are h apart
         self._notices = notices_at_start(scenario)
-        self._mover = mover_of(scenario)
+        self._surroundings, self._mover = Surroundings(), mover_of(scenario)
         self._memory = memory_of(scenario, self._mover.past)
         self._meters = meters_for(signals, scenario, self._memory)
         self._present: RestingPast | None = None
@@ -108,14 +107,13 @@ class Stepper:
 
     def _take(self, t: Array, position: Array, average: Array, status: NDArray[np.int8]) -> None:
         """Take the steps at the times `t`, or record why not all of them can be taken."""
-        poses, force = self._surroundings(t)
+        t, poses, forms, force, self._failure = self._surroundings.at(self.scenario, t)
         done = 0
-        while done < len(poses.angle):
-            count, recall = self._memory.recall(len(poses.angle) - done)
+        while done < len(t):
+            count, recall = self._memory.recall(len(t) - done)
             rows = slice(done, done + count)
-            stretch = Stretch(
-                poses.at(rows), force[rows], recall, position[rows], average[rows], status[rows]
-            )
+            given = t[rows], poses.at(rows), forms[rows], force[rows]
+            stretch = Stretch(*given, recall, position[rows], average[rows], status[rows])
             taken = self._mover.move(self.scenario, stretch)
             done += taken
             self.n += taken
@@ -124,15 +122,6 @@ class Stepper:
             if taken < count:
                 self._failure = self._mover.explain(self.scenario, t[done])
                 return
-
-    def _surroundings(self, t: Array) -> tuple[Poses, Array]:
-        """Poses and forces at the times `t`, up to the first time at which one has no value."""
-        scenario = self.scenario
-        try:
-            return scenario.motion.poses(t), scenario.forces(t) if scenario.forced else NO_FORCE
-        except NotFinite as error:
-            self._failure = str(error)
-            return self._surroundings(t[t < error.time])
 
     def carry_on(self, scenario: Scenario) -> None:
         """Go on from the present state of an endless run, under another endless scenario.

@@ -11,20 +11,31 @@ from sweeplab.numeric import Array
 from sweeplab.stopping import stop_if_asked
 
 
-def check_arguments(key: str, function: Callable[..., Any], *names: str) -> None:
-    """Raises `InputError` unless `function` can be called with one value for each of `names`."""
+def _signature(function: Callable[..., Any]) -> inspect.Signature | None:
     # numba.njit and numpy.vectorize pass all arguments on. Another decorator may supply some.
     plain = getattr(function, "py_func", None) or getattr(function, "pyfunc", None) or function
     try:
-        signature = inspect.signature(plain, follow_wrapped=False)
+        return inspect.signature(plain, follow_wrapped=False)
     except (TypeError, ValueError):
-        return  # compiled functions do not all say what they take
+        return None  # compiled functions do not all say what they take
+
+
+def takes(function: Callable[..., Any], *names: str) -> bool:
+    """Whether `function` can be called with one value for each of `names`, as far as it says."""
     try:
-        signature.bind(*names)
+        if signature := _signature(function):
+            signature.bind(*names)
     except TypeError:
+        return False
+    return True
+
+
+def check_arguments(key: str, function: Callable[..., Any], *names: str) -> None:
+    """Raises `InputError` unless `function` takes `names`."""
+    if not takes(function, *names) and (signature := _signature(function)):
         wanted, taken = ", ".join(names), ", ".join(signature.parameters)
         rule = f"must be a function of ({wanted}), such as lambda {wanted}: …, not of ({taken})"
-        raise refusal(key, function, rule) from None
+        raise refusal(key, function, rule)
 
 
 def call_at_each(key: str, function: Callable[..., Any], inputs: Array, size: int) -> Array:

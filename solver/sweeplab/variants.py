@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from sweeplab.errors import not_among, refusal
+from sweeplab.motions import Poses
 from sweeplab.numeric import Array, lengths
 from sweeplab.parts import settings_of
 from sweeplab.paths import axis_names
 from sweeplab.scenario import SHORT_KEYS, Scenario
 from sweeplab.settings import Expression, Number, Numbers, PerAxis, Setting, Whole, is_list
+from sweeplab.shapes.base import Shape, circle
 
 
 def sweepable(scenario: Scenario) -> dict[str, Setting]:
@@ -35,6 +37,10 @@ def sweepable(scenario: Scenario) -> dict[str, Setting]:
             found[f"{section}.{axis}"] = Expression(
                 f"{section.capitalize()} {axis}", slider=(-3, 3)
             )
+    for obstacle in scenario.obstacles:
+        for name, kind in settings_of(type(obstacle)).items():
+            label = f"Obstacle {obstacle.number} {name}"
+            found[obstacle.key(name)] = dataclasses.replace(kind, label=label)
     return found | {f"parameters.{name}": Number(name) for name in scenario.parameters}
 
 
@@ -62,7 +68,11 @@ def checked_axes(
 def present_value(scenario: Scenario, key: str) -> float | None:
     """The number under one of `sweepable`'s keys, or None where a formula stands in its place."""
     section, name, *axis = key.split(".")
-    owner: Any = scenario if section == "time" else getattr(scenario, section)
+    owner: Any
+    if section == "obstacle":
+        owner, name, axis = scenario.obstacles[int(name) - 1], axis[0], []
+    else:
+        owner = scenario if section == "time" else getattr(scenario, section)
     axes = axis_names(scenario.dimension)
     if section == "parameters":
         value = owner[name]
@@ -88,6 +98,11 @@ def with_settings(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
         if section == "time":
             changes[name] = value
             continue
+        if section == "obstacle":
+            obstacles, k = changes.setdefault("obstacles", list(scenario.obstacles)), int(name) - 1
+            changed: dict[str, Any] = {axis[0]: value}
+            obstacles[k] = dataclasses.replace(obstacles[k], **changed)
+            continue
         owner = changes.get(section, getattr(scenario, section))
         if section == "parameters":
             changes[section] = {**owner, name: value}
@@ -105,7 +120,15 @@ def both_pasts(scenario: Scenario) -> dict[str, Scenario]:
     nearest = pose.to_world(scenario.shape.project(pose.to_body(start)))[0, 0]
     if lengths(nearest - start[0]) > 1e-12 * (1 + lengths(nearest)):
         return {"compatible": scenario.replace(past=tuple(nearest)), "incompatible": scenario}
-    reach = lengths(np.asarray(scenario.shape.outline(), float)).max()
-    beyond = max(2.0, 2 * pose.scale[0] * reach)
-    outside = scenario.replace(past=tuple(pose.centre[0] + np.array([beyond, 0])))
+    outside = scenario.replace(past=tuple(_point_outside(scenario.shape, pose)))
     return {"compatible": scenario, "incompatible": outside}
+
+
+def _point_outside(shape: Shape, pose: Poses) -> Array:
+    outline = np.asarray(shape.outline(), float)
+    if shape.is_bounded(outline):
+        return pose.centre[0] + [max(2.0, 2 * pose.scale[0] * lengths(outline).max()), 0]
+    rings = 2.0 ** np.arange(1, 21)[:, None, None] * circle(16)
+    distances = lengths(rings - shape.project(rings))
+    ring = (distances.max(axis=1) > 1).argmax()
+    return pose.to_world(rings[ring, [distances[ring].argmax()]])[0, 0]

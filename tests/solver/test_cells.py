@@ -280,7 +280,7 @@ def test_a_squeeze_stops_the_run_and_keeps_its_steps():
 def test_a_solver_that_stalls_does_not_claim_that_there_is_no_room():
     """This force is so large that a radius is lost in its rounding."""
     scenario = sl.Scenario(shape=sl.Disk(1), cells=sl.Cells(12, 0.2), T=0.1, force=(0, -1e18))
-    with pytest.raises(sl.RunError, match="solver did not converge at t = 0, though they may have"):
+    with pytest.raises(sl.RunError, match="solver did not converge at t = 0, though there may be"):
         sl.simulate(scenario)
 
 

@@ -9,6 +9,7 @@ from bokeh.models import (
     MultiLine,
     PanTool,
     Patch,
+    Patches,
     Plot,
     Scatter,
     Segment,
@@ -22,6 +23,7 @@ from sweeplab.figures.palette import (
     CONTACT,
     INK,
     MUTED,
+    OBSTACLE,
     PAPER,
     PARTICLE,
     PINNED,
@@ -55,6 +57,8 @@ def _hollow(colour: str) -> Patch:
 def _add_pinned(plot: Plot) -> None:
     rings = Circle(radius="radius", fill_color=None, line_color=PINNED, line_width=1.5)
     add_layer(plot, "pinned_outline", _hollow(PINNED))
+    hollow = Patches(fill_color=None, line_color=PINNED, line_width=1.5, line_dash=[6, 4])
+    add_layer(plot, "pinned_obstacles", hollow, "xs ys")
     add_layer(plot, "pinned_cells", rings, "x y radius")
     add_layer(plot, "pinned", _line(PINNED, 3.5, alpha=0.7))
     add_layer(plot, "pinned_arrow", _line(PINNED, 2.5))
@@ -92,6 +96,8 @@ def scene_plot() -> Plot:
         plot, "outline", Patch(fill_color=SET, fill_alpha=0.13, line_color=SET, line_width=2.5)
     )
     add_layer(plot, "solved_outline", _hollow(SET))
+    solid = Patches(fill_color=OBSTACLE, fill_alpha=0.65, line_color=OBSTACLE, line_width=2)
+    add_layer(plot, "obstacles", solid, "xs ys")
     _add_crowd(plot)
     _add_pinned(plot)
     add_layer(plot, "past", _line(PARTICLE, 1.5, alpha=0.3))

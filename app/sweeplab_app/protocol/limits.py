@@ -23,6 +23,7 @@ class Limits:
     steps: int = 1_000_000
     history_steps: int = 262_144
     cells: int = 1_000
+    obstacles: int = 12
     request_seconds: int = 20
     past_operations: int = 100_000_000
     formula_length: int = 1_000
@@ -68,16 +69,30 @@ def admit(document: Document) -> Scenario:
 
 def check_sizes(document: Document, sections: Iterable[str]) -> None:
     for section in sections:
-        if isinstance(table := document.get(section), dict):
-            if section == "parameters":
-                limits().require("parameters", len(table), section, "names")
-            for name, value in table.items():
-                _check_size(f"{section}.{name}"[:60], name, value)
+        content = document.get(section)
+        if section == "parameters" and isinstance(content, dict):
+            limits().require("parameters", len(content), section, "names")
+        if section == "obstacle" and isinstance(content, list):
+            _require_few_obstacles(len(content))
+            for number, table in enumerate(content, 1):
+                _check_table(f"{section}.{number}", table)
+        else:
+            _check_table(section, content)
+
+
+def _check_table(key: str, table: Any) -> None:
+    for name, value in table.items() if isinstance(table, dict) else ():
+        _check_size(f"{key}.{name}"[:60], name, value)
+
+
+def _require_few_obstacles(count: int) -> None:
+    limits().require("obstacles", count, "the scenario", "obstacles")
 
 
 def admitted(scenario: Scenario) -> Scenario:
     if scenario.steps > limits().steps:
         raise too_many_steps(scenario, limits().steps, "this page")
+    _require_few_obstacles(len(scenario.obstacles))
     cost = Cost(scenario)
     limits().require("cells", cost.particles, "cells.count", "cells")
     unit = "operations to do with this kernel and h"

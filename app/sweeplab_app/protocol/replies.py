@@ -32,6 +32,7 @@ class Steps(TypedDict):
     values: bytes
     clock: NotRequired[bytes]
     crowd: NotRequired[bytes]
+    outlines: NotRequired[bytes]
 
 
 class Packet(Steps):
@@ -61,6 +62,8 @@ class Description(TypedDict, total=False):
     bounds: list[float]
     radii: list[float] | None
     outline: bytes
+    is_bounded: bool
+    obstacles: list[bytes]
     path: bytes
     moments: list[str]
     weights: bytes

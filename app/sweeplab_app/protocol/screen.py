@@ -38,7 +38,7 @@ class ControlKey(Setting):
     def check(self, key: str, value: Any) -> str:
         name = Text().check(key, value).strip()
         name = SHORT_KEYS.get(name, name)
-        if name not in _control_keys() and not name.startswith("parameters."):
+        if name not in _control_keys() and not name.startswith(("parameters.", "obstacle")):
             raise not_among(key, value, [*SHORT_KEYS, *_control_keys()])
         return name
 

@@ -12,7 +12,7 @@ from sweeplab.studies.volterra import Comparison
 from sweeplab_app.tabs.base import Options, Report, Tab, Values, require_steps
 
 STEPS = {"h = 2⁻²": 2.0**-2, "h = 2⁻⁵": 2.0**-5, "h = 2⁻⁸": 2.0**-8}
-UNUSED = ("time.h", "time.scheme", "shape", "cells", "motion", "past", "force")
+UNUSED = ("time.h", "time.scheme", "shape", "cells", "obstacle", "motion", "past", "force")
 ALGEBRAIC = {
     "label": "Show the algebraic kernel, where the corrector matters",
     "values": {"kernel.type": "algebraic", "kernel.alpha": 4, "kernel.tau": 1},

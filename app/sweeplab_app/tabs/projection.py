@@ -9,7 +9,7 @@ from sweeplab_app.tabs.base import Options, Report, Tab, Values
 
 ELLIPSE = "1 - (x/1.2)^2 - (y/0.6)^2"
 OFFER = {"label": "Use a formula ellipse", "values": {"shape.type": "formula", "shape.g": ELLIPSE}}
-UNUSED = ("kernel", "time", "cells", "motion", "past", "force")
+UNUSED = ("kernel", "time", "cells", "obstacle", "motion", "past", "force")
 
 
 def _options(scenario: Scenario, chosen: Values) -> Options:
@@ -21,7 +21,8 @@ def _options(scenario: Scenario, chosen: Values) -> Options:
 
 def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     if isinstance(scenario.shape, FormulaShape):
-        return _iterates(scenario.shape, values)
+        caveats = ["The set deforms, and this is its form at t = 0."] * scenario.shape.deforms
+        return dataclasses.replace(_iterates(scenario.shape, values), caveats=caveats)
     reason = (
         f"This scenario's {scenario.shape.kind or 'set'} is projected directly, and the paper's "
         "algorithm works on a formula g. So the picture shows an ellipse."

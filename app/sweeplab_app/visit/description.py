@@ -7,7 +7,7 @@ import numpy as np
 
 from sweeplab import Scenario
 from sweeplab.figures import extent_of, memory_samples, outline_of
-from sweeplab.files import SECTIONS, Document, presets, to_query
+from sweeplab.files import SECTIONS, Document, field_of, presets, to_query
 from sweeplab.numeric import Array
 from sweeplab.parts import settings_of
 from sweeplab_app.protocol.limits import limits
@@ -38,13 +38,14 @@ def describe(scenario: Scenario, shown: Shown | None = None) -> tuple[Descriptio
     """The whole description, or what differs from the one that is `shown`."""
     changed = set(differences(shown.scenario, scenario) if shown else FIELDS)
     description = _summary(scenario, changed)
-    if shown and changed.isdisjoint({"shape", "motion", "T"}):
+    if shown and changed.isdisjoint({"shape", "motion", "T", "obstacles"}):
         box = shown.box
     else:
-        outline = outline_of(scenario.shape)
-        path, box = extent_of(outline.core, scenario.motion, scenario.T)
+        path, box, description["is_bounded"] = extent_of(scenario)
         if "shape" in changed:
-            description["outline"] = packed(outline.drawn)
+            description["outline"] = packed(outline_of(scenario.shape).drawn)
+        if "obstacles" in changed:
+            description["obstacles"] = [packed(each.outline()) for each in scenario.obstacles]
         if changed & {"motion", "T"}:
             description["path"] = packed(path)
     if shown and changed.isdisjoint({"kernel", "h", "T", "past", "parameters"}):
@@ -62,7 +63,7 @@ def describe(scenario: Scenario, shown: Shown | None = None) -> tuple[Descriptio
 
 def _summary(scenario: Scenario, changed: set[str]) -> Description:
     document, in_python = as_document(scenario)
-    sections = changed & set(SECTIONS)
+    sections = {section for section in SECTIONS if field_of(section) in changed}
     if changed & settings_of(Scenario).keys():
         sections.add("time")
     if "cells" in changed:

@@ -20,6 +20,7 @@ from sweeplab.parts import defaults_of, settings_of
 from sweeplab.scenario import SHORT_KEYS
 from sweeplab.settings import Flag, Number
 from sweeplab_app.protocol.limits import check_sizes
+from sweeplab_app.visit.new_obstacle import new_obstacle
 
 FIRST_CELLS = 20
 
@@ -50,7 +51,8 @@ def changes_from(scenario: Scenario, values: Mapping[str, Any]) -> dict[str, Any
     """The fields that `values` replace. Sections that they do not name are left as they are.
 
     Besides a file's keys there are ``cells``, a switch, and one axis of a pair, such as
-    ``motion.phase.x``. A parameter is added by the value "new", and removed by None.
+    ``motion.phase.x``. A parameter is added by the value "new", and removed by None. So is an
+    obstacle, under ``obstacle`` and a key such as ``obstacle.2``.
     """
     document, in_python = as_document(scenario)
     touched = set()
@@ -58,20 +60,25 @@ def changes_from(scenario: Scenario, values: Mapping[str, Any]) -> dict[str, Any
         section, _, name = SHORT_KEYS.get(key, key).partition(".")
         if section in in_python and section not in touched and name != "type":
             raise refusal(key[:60], value, f"{section} is defined in Python: change it there")
-        document = _with_value(document, key, value, scenario.shape)
+        document = _with_value(document, key, value, scenario)
         touched.add(section)
     sections = [section for section in SECTIONS if section in touched]
     check_sizes(document, sections)
     return fields_of(document, sections)
 
 
-def _with_value(document: Document, key: str, value: Any, shape: Shape) -> Document:
+def _with_value(document: Document, key: str, value: Any, scenario: Scenario) -> Document:
     section, _, rest = key.partition(".")
     name, _, axis = rest.partition(".")
     if key == "cells":
         without = _without(document, key)
-        return {**without, key: _some_cells(shape)} if Flag().check(key, value) else without
-    if section == "parameters":
+        return (
+            {**without, key: _some_cells(scenario.shape)} if Flag().check(key, value) else without
+        )
+    if section == "obstacle":
+        if not axis:
+            return {**document, section: _obstacles_after(document, key, value, scenario)}
+    elif section == "parameters":
         known = document.get(section, {})
         if value is None:
             return {**document, section: _without(known, name)}
@@ -84,6 +91,18 @@ def _with_value(document: Document, key: str, value: Any, shape: Shape) -> Docum
     elif name == "type" and section in DEFAULT_KINDS:
         return {**document, section: _of_type(section, document.get(section, {}), value)}
     return with_values(document, {key: value})
+
+
+def _obstacles_after(
+    document: Document, key: str, value: Any, scenario: Scenario
+) -> list[Document]:
+    tables = document.get("obstacle", [])
+    if key == "obstacle" and value == "new":
+        return [*tables, new_obstacle(scenario)]
+    kept = [table for number, table in enumerate(tables, 1) if key != f"obstacle.{number}"]
+    if value is not None or len(kept) == len(tables):
+        raise refusal(key[:60], value, "there is no such control")
+    return kept
 
 
 def _without(table: Document, key: str) -> Document:

@@ -4,11 +4,12 @@ import json
 from collections.abc import Collection
 from typing import Any
 
-from sweeplab import Cells, Scenario
+from sweeplab import Cells, Obstacle, Scenario
 from sweeplab.files import DEFAULT_KINDS, Document, kind_of
 from sweeplab.parts import Part, settings_of
 from sweeplab.settings import Choice, Expression, Flag, Number, PerAxis, Setting, Whole
 from sweeplab_app.glossary import GLOSSARY
+from sweeplab_app.protocol.limits import limits
 from sweeplab_app.protocol.replies import Control
 
 TITLES = {
@@ -17,6 +18,7 @@ TITLES = {
     "shape": "Set",
     "cells": "Cells",
     "motion": "Motion",
+    "obstacle": "Obstacles",
     "past": "Past",
     "force": "Force",
     "parameters": "Parameters",
@@ -45,6 +47,8 @@ def _content(section: str, document: Document) -> dict[str, Any]:
     table = document.get(section, {})
     if section in DEFAULT_KINDS:
         return _part(section, table)
+    if section == "obstacle":
+        return _obstacles(document.get(section, []))
     if section in PATHS:
         unused = section == "past" and document.get("cells", {}).get("count", 1) > 1
         return {**_path(section, table), "hidden": unused}
@@ -120,6 +124,22 @@ def _cells(table: Document) -> dict[str, Any]:
     switch = control("cells", Flag("Many cells"), bool(table))
     controls = _controls("cells", Cells, table) if table else []
     return {"selector": switch, "controls": controls}
+
+
+def _obstacles(tables: list[Document]) -> dict[str, Any]:
+    controls: list[Control] = []
+    for number, table in enumerate(tables, 1):
+        key, title = f"obstacle.{number}", f"Obstacle {number}"
+        controls.append({"key": key, "kind": "group", "label": title})
+        for name, kind in settings_of(Obstacle).items():
+            names = {"label": f"{title} {name}", "caption": name}
+            controls.append(control(f"{key}.{name}", kind, table[name]) | names)
+    help = (
+        "Drag one to its place. With a length it is a bar; x, y and the angle may be formulas in t."
+    )
+    adder = {"key": "obstacle", "kind": "counter", "label": "Obstacles", "value": len(tables)}
+    adder |= {"action": "Add an obstacle", "help": f"{help} At most {limits().obstacles}."}
+    return {"controls": [*controls, adder]}
 
 
 def _parameters(values: dict[str, float]) -> dict[str, Any]:

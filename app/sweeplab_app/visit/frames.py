@@ -11,20 +11,23 @@ from numpy.typing import NDArray
 
 from sweeplab import Scenario, Stepper, Trajectory
 from sweeplab.cost import Cost
+from sweeplab.figures import outlines_at
 from sweeplab.formula import Formula
 from sweeplab.numeric import Array
 from sweeplab.recording import Recording, Replay
 from sweeplab_app.protocol.limits import check_formula
 from sweeplab_app.protocol.replies import Packet, Steps
 
-FRAMES_A_TIME_UNIT, CROWD_FRAMES_A_TIME_UNIT = 200, 50
+FRAMES_A_TIME_UNIT, CROWD_FRAMES_A_TIME_UNIT, OUTLINES_A_TIME_UNIT = 200, 50, 60
+MOST_OUTLINE_POINTS = 400
 FEWEST_FRAMES, MOST_FRAMES = 2_000, 12_000
 MOST_CELL_FRAMES = 1_000_000
 SECONDS_A_CHUNK, LARGEST_CHUNK = 0.008, 2**14
 POSE = ("centre_x", "centre_y", "angle", "scale")
+OBSTACLE_POSE = ("x", "y", "angle")
 CLASSICAL = ("x_classical", "y_classical")
 OF_A_CROWD = ("energy", "dissipation", "multiplier", "speed", "product")
-BUFFERS: Final = ("clock", "values", "crowd")
+BUFFERS: Final = ("clock", "values", "crowd", "outlines")
 
 
 def stride_for(scenario: Scenario) -> int:
@@ -37,6 +40,8 @@ def stride_for(scenario: Scenario) -> int:
             1,
         )
     fine = min(int(1 / (FRAMES_A_TIME_UNIT * scenario.h)), scenario.steps // FEWEST_FRAMES)
+    if scenario.shape.deforms:
+        fine = int(1 / (OUTLINES_A_TIME_UNIT * scenario.h))
     return max(fine, math.ceil(scenario.steps / MOST_FRAMES), 1)
 
 
@@ -46,7 +51,7 @@ def chunk_sizes(scenario: Scenario) -> Iterator[int]:
     A chunk costs as much as a thousand cheap steps, but other steps may cost any amount.
     """
     cost = Cost(scenario)
-    size = 4096 if cost.has_cheap_steps else max(256 // cost.particles, 1)
+    size = 4096 if cost.has_cheap_steps else min(4096 // cost.particles + 1, 256)
     while True:
         started = time.perf_counter()
         yield size
@@ -82,6 +87,8 @@ def shared_columns(before: Scenario, after: Scenario) -> tuple[str, ...]:
     runs = before, after
     if any(run.endless or run.cells or stride_for(run) > 1 for run in runs):
         return ()
+    if any(run.obstacles or run.shape.deforms for run in runs):
+        return ()
     if (before.h, before.motion) != (after.h, after.motion):
         return ()
     unforced = not (before.forced or after.forced)
@@ -110,18 +117,25 @@ def frames_of(
     else:
         centre, angle, scale = chunk.scenario.motion.poses(t)
         table.update(zip(POSE, (*centre.T, angle % math.tau, scale), strict=True))
+        for k, obstacle in enumerate(chunk.scenario.obstacles):
+            centre, angle, _ = obstacle.poses(t)
+            names = (f"obstacle_{k}_{name}" for name in OBSTACLE_POSE)
+            table.update(zip(names, (*centre.T, angle % math.tau), strict=True))
     steps: Steps = {"columns": list(table), "values": packed(np.array([*table.values()]).T)}
     if not known:
         clock = np.column_stack([chunk.first + np.flatnonzero(kept), t])
         steps["clock"] = clock.astype("<f8").tobytes()
     if chunk.scenario.cells:
         steps["crowd"] = _crowd(chunk, kept)
+    if chunk.scenario.shape.deforms:
+        steps["outlines"] = _outlines(chunk.scenario, t)
     return steps
 
 
 def most_bytes(scenario: Scenario) -> int:
     """A bound on the size of a run's frames. In the plane, n disks have fewer than 3n contacts."""
-    columns = len(_columns()) - 1 + len(POSE)
+    columns = len(_columns()) - 1 + len(POSE) + len(OBSTACLE_POSE) * len(scenario.obstacles)
+    columns += 1 + 2 * MOST_OUTLINE_POINTS if scenario.shape.deforms else 0
     of_cells = 1 + (5 + 3 * 3) * scenario.cells.count if scenario.cells else 0
     return (scenario.steps // stride_for(scenario) + 2) * (16 + 4 * (columns + of_cells))
 
@@ -149,6 +163,15 @@ def _as_one_particle(chunk: Trajectory) -> Trajectory:
     return Trajectory(
         chunk.scenario.replace(cells=None), chunk.first, chunk.t, position, average, signals=signals
     )
+
+
+def _outlines(scenario: Scenario, t: Array) -> bytes:
+    """For each frame: the number of points, and their coordinates in pairs."""
+    parts: list[Any] = [[]]
+    for outline in outlines_at(scenario.shape, t):
+        points = outline.drawn[:: math.ceil(len(outline.drawn) / MOST_OUTLINE_POINTS)]
+        parts += [[len(points)], points.ravel()]
+    return packed(np.concatenate(parts))
 
 
 def _crowd(chunk: Trajectory, kept: NDArray[np.bool_]) -> bytes:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from sweeplab import InputError, Scenario
-from sweeplab.files import SECTIONS, Document, fields_of
+from sweeplab.files import SECTIONS, Document, field_of, fields_of
 from sweeplab_app.protocol.limits import admitted, check_sizes
 
 MOST_KEPT = 128  # more than the steps that can be undone
@@ -19,7 +19,7 @@ class PythonParts:
     def number_of(self, scenario: Scenario, sections: Collection[str]) -> int:
         if not sections:
             return 0
-        parts = {section: getattr(scenario, section) for section in sections}
+        parts = {section: getattr(scenario, field_of(section)) for section in sections}
         newest = max(self._kept, default=0)
         if self._kept.get(newest) == parts:
             return newest
@@ -33,4 +33,4 @@ class PythonParts:
         parts = {k: part for k, part in self._kept.get(number, {}).items() if k not in document}
         check_sizes(document, document)
         fields = fields_of(document, [section for section in SECTIONS if section not in parts])
-        return admitted(Scenario(**fields, **parts))
+        return admitted(Scenario(**fields, **{field_of(k): part for k, part in parts.items()}))

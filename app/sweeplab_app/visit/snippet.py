@@ -3,7 +3,7 @@
 import textwrap
 from typing import Any
 
-from sweeplab import Cells, Scenario
+from sweeplab import Cells, Obstacle, Scenario
 from sweeplab.parts import Part, settings_of
 from sweeplab.scenario import telling_fields
 
@@ -19,10 +19,15 @@ def snippet(scenario: Scenario) -> str:
 
 
 def _is_users(value: Any) -> bool:
-    return isinstance(value, Part) and not (value.is_built_in or isinstance(value, Cells))
+    return isinstance(value, Part) and not (
+        value.is_built_in or isinstance(value, Cells | Obstacle)
+    )
 
 
 def _spelt(value: Any) -> str:
+    if isinstance(value, tuple) and value and isinstance(value[0], Obstacle):
+        lines = "".join(f"    {_spelt(each)},\n" for each in value)
+        return f"[\n{textwrap.indent(lines, '    ')}    ]"
     if not isinstance(value, Part):
         return repr(value)
     name = type(value).__name__ if _is_users(value) else f"sl.{type(value).__name__}"

@@ -24,7 +24,7 @@ def buckle(problem: Problem, basis: Vectors, guess: Balance, jolts: Vectors) -> 
     Where a shake finds no room, smaller cells are tried, and their places become the basis. So a
     crowd that is squeezed hard in one step gets out of the way by stages.
     """
-    wall, target, radii, span, tolerance = problem
+    wall, fences, target, radii, span, tolerance = problem
     shaken, shrunk = zero_vectors(len(basis)), np.empty(len(basis))
     shrinking, next_shrinking, stalls = 0.0, FIRST_SHRINKING, 0
     for attempt in range(MOST_SHAKES):
@@ -32,7 +32,8 @@ def buckle(problem: Problem, basis: Vectors, guess: Balance, jolts: Vectors) -> 
         for cell in range(len(basis)):
             shaken[cell] = basis[cell] + times(shake * radii[cell], jolts[cell + attempt])
             shrunk[cell] = (1 - shrinking) * radii[cell]
-        outcome, guess = project(Problem(wall, target, shrunk, span, tolerance), shaken, guess)
+        smaller = Problem(wall, fences, target, shrunk, span, tolerance)
+        outcome, guess = project(smaller, shaken, guess)
         if outcome == SOLVED and shrinking == 0:
             # Directions from the answer itself take the shake out of it again.
             for _ in range(RELINEARISATIONS):

@@ -12,6 +12,7 @@ import math
 from typing import Any, NamedTuple
 
 from sweeplab.cells.cholesky import Factor, factorise, substitute
+from sweeplab.cells.fences import Fences
 from sweeplab.cells.rows import Rows, exert, gap, opening
 from sweeplab.cells.vectors import Vectors, longest, times, zero_vectors
 from sweeplab.cells.wall import Wall, follow_cells
@@ -38,6 +39,7 @@ class Problem(NamedTuple):
     """A solution lies within `span` of the origin, and breaks no row by more than `tolerance`."""
 
     wall: Wall
+    fences: Fences
     target: Vectors
     radii: Array
     span: float

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweeplab.cells.buckling import buckle
+from sweeplab.cells.fences import Bars, Fences, deepest_breach, fences_for
 from sweeplab.cells.interior import NO_ROOM, NOT_FINITE, SOLVED, UNFINISHED, Problem
 from sweeplab.cells.projection import Balance, Contacts, each_alone, project
 from sweeplab.cells.vectors import Vectors, length, longest, times, turn_by, zero_vectors
 from sweeplab.cells.wall import Wall, nearest
-from sweeplab.loop import Stretch, recalled, remember
+from sweeplab.loop import Stretch, recalled, remember, take_form
 from sweeplab.numeric import Array, compiled_allocating, compiled_inner
 from sweeplab.shapes.base import Projection
 
@@ -29,7 +30,7 @@ class Bodies(NamedTuple):
 
 
 class State(NamedTuple):
-    """The cells' places and last moves, and their pushes on the wall, which are in radii.
+    """The cells' places and last moves, and their forces on the wall and obstacles, in radii.
 
     The loop changes these in place, and returns only numbers: Numba crashes if Ctrl-C is pending
     when it has to make a record for Python.
@@ -38,6 +39,7 @@ class State(NamedTuple):
     places: Vectors
     moves: Vectors
     pushes: Vectors
+    on_obstacles: Array
 
 
 class Pose(NamedTuple):
@@ -62,7 +64,13 @@ class Forces(NamedTuple):
 
 @compiled_inner
 def _step(
-    wall: Wall, bodies: Bodies, state: State, before: Before, wanted: Vectors, now: Pose
+    wall: Wall,
+    fences: Fences,
+    bodies: Bodies,
+    state: State,
+    before: Before,
+    wanted: Vectors,
+    now: Pose,
 ) -> tuple[int, Contacts]:
     """Move the cells as near as they can get to `wanted`. It works in radii, from the centre."""
     count, unit = len(wanted), bodies.unit
@@ -78,9 +86,11 @@ def _step(
         onwards[cell] = basis[cell] + times(1 / unit, state.moves[cell])
         carried[cell] = turn * times(1 / unit, state.places[cell] - before.pose.centre)
         escape = max(escape, length(onwards[cell] - nearest(wall, onwards[cell])))
-    guess = Balance(onwards if escape < JUMP else carried, state.pushes, before.contacts)
-    extent = longest(guess.places) + 10
-    problem = Problem(wall, target, bodies.radii, 10 * extent, TOLERANCE + ROUNDING * extent)
+    places = onwards if escape < JUMP else carried
+    guess = Balance(places, state.pushes, state.on_obstacles, before.contacts)
+    extent = 10 + longest(places) + escape + deepest_breach(fences, places, bodies.radii)
+    tolerance = TOLERANCE + ROUNDING * extent
+    problem = Problem(wall, fences, target, bodies.radii, 10 * extent, tolerance)
 
     outcome, balance = (UNFINISHED, guess) if len(guess.contacts) else each_alone(problem, basis)
     if outcome == UNFINISHED:
@@ -94,13 +104,17 @@ def _step(
             place = wanted[cell] if is_free else now.centre + times(unit, balance.places[cell])
             state.moves[cell], state.places[cell] = place - state.places[cell], place
             state.pushes[cell] = balance.pushes[cell]
+            for k in range(state.on_obstacles.shape[1]):
+                state.on_obstacles[cell, k] = balance.on_obstacles[cell, k]
     return outcome, balance.contacts
 
 
 @compiled_inner
-def _record(forces: Forces, n: int, pushes: Vectors, contacts: Contacts) -> None:
-    for cell in range(len(pushes)):
-        forces.loads[n, cell] = length(pushes[cell])
+def _record(forces: Forces, n: int, state: State, contacts: Contacts) -> None:
+    for cell in range(len(state.pushes)):
+        forces.loads[n, cell] = length(state.pushes[cell])
+        for k in range(state.on_obstacles.shape[1]):
+            forces.loads[n, cell] += state.on_obstacles[cell, k]
     forces.counts[n] = min(len(contacts), forces.contacts.shape[1])
     for k in range(forces.counts[n]):
         contact = forces.contacts[n, k] = contacts[k]
@@ -112,6 +126,7 @@ def _record(forces: Forces, n: int, pushes: Vectors, contacts: Contacts) -> None
 def move_cells(
     projection: Projection,
     geometry: Array,
+    bars: Bars,
     bodies: Bodies,
     state: State,
     before: Before,
@@ -134,10 +149,12 @@ def move_cells(
         to_shape, from_shape = times(1 / size, turn.conjugate()), times(size, turn)
         wall = Wall(projection, geometry, point, to_shape, from_shape)
         now = Pose(complex(centres[n, 0], centres[n, 1]), angles[n])
-        outcome, contacts = _step(wall, bodies, state, before, wanted, now)
+        take_form(geometry, stretch.forms, n)
+        fences = fences_for(bars, n, state.places, now.centre, bodies.unit)
+        outcome, contacts = _step(wall, fences, bodies, state, before, wanted, now)
         if outcome != SOLVED:
             return outcome, n
-        _record(forces, n, state.pushes, contacts)
+        _record(forces, n, state, contacts)
         before = Before(now, forces.contacts[n, : forces.counts[n]])
 
         position = stretch.position[n]

@@ -1,20 +1,24 @@
 """Where the cells start: scattered by the seed, then pushed apart until none overlap."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from sweeplab.errors import InputError, refusal
+from sweeplab.errors import refusal
 from sweeplab.numeric import Array, lengths
+from sweeplab.obstacles import Capsule
 from sweeplab.population import Cells
 from sweeplab.scenario import Scenario
 from sweeplab.shapes import Disk, Everywhere, Shape
-from sweeplab.shapes.corners import area, cross
+from sweeplab.shapes.corners import area, clipped, cross
+from sweeplab.shapes.snapshots import whole_outline
 from sweeplab.stopping import stop_if_asked
 
-ROUNDS = 1500
+ROUNDS, MOST_DRAWS, MOST_WIDENINGS, SAMPLES = 1500, 200, 200, 400
+LOOSE_FILLING = 0.45  # of the part of an unbounded set in which cells start
 SHAKE = 1.0  # in each round, as a share of the spare room
 ALLOWED_OVERLAP = 1e-6  # of a radius, so that a run can start where another has ended
 DENSEST = np.pi / np.sqrt(12)  # of a convex set, by two or more equal disks (L. Fejes Tóth)
@@ -25,37 +29,47 @@ def starting_places(scenario: Scenario) -> Array:
     cells, pose = scenario.cells, scenario.motion.poses(np.zeros(1))
     assert cells is not None
     if cells.start is not None:
-        places = np.array(cells.start)
-        pairs, _, depths = _overlaps(places, cells.sizes)
-        depths /= cells.sizes[pairs].min(axis=1)
-        if len(pairs) and depths.max() > ALLOWED_OVERLAP:
-            rule = "cells {} and {} overlap".format(*pairs[depths.argmax()])
-            raise refusal("cells.start", cells.start, rule)
-        return places
-    if cells.count == 1:
-        return scenario.past_path(np.zeros(1))
+        _check_given(cells, [obstacle.at_start() for obstacle in scenario.obstacles])
+        return np.array(cells.start)
     sizes = Cells(cells.count, cells.radius, cells.seed, radii=cells.radii)
-    return pose.to_world(_packed(sizes, scenario.shape, float(pose.scale[0])))[0]
+    capsules = tuple(obstacle.at_start(pose) for obstacle in scenario.obstacles)
+    return pose.to_world(_packed(sizes, scenario.shape, float(pose.scale[0]), capsules))[0]
+
+
+def _check_given(cells: Cells, capsules: Sequence[Capsule]) -> None:
+    places, radii = np.array(cells.start), cells.sizes
+    pairs, _, depths = _overlaps(places, radii)
+    depths /= radii[pairs].min(axis=1)
+    if len(pairs) and depths.max() > ALLOWED_OVERLAP:
+        rule = "cells {} and {} overlap".format(*pairs[depths.argmax()])
+        raise refusal("cells.start", cells.start, rule)
+    for number, capsule in enumerate(capsules, 1):
+        depths = lengths(_ways_out(places, radii, [capsule])) / radii
+        if depths.max() > ALLOWED_OVERLAP:
+            rule = f"cell {depths.argmax()} overlaps obstacle {number} at t = 0"
+            raise refusal("cells.start", cells.start, rule)
 
 
 @lru_cache(maxsize=16)
-def _packed(cells: Cells, shape: Shape, scale: float) -> Array:
+def _packed(cells: Cells, shape: Shape, scale: float, capsules: tuple[Capsule, ...]) -> Array:
     """Places in the set's own frame. With no container, they half fill a disk."""
-    radii = cells.sizes / scale
-    shape = Disk(np.sqrt(2 * (radii**2).sum())) if isinstance(shape, Everywhere) else shape
-    outline, widest = np.asarray(shape.outline(), float), radii.max()
+    radii, widest = cells.sizes / scale, cells.sizes.max() / scale
+    if isinstance(shape, Everywhere) and not capsules:
+        shape = Disk(np.sqrt(2 * (radii**2).sum()))
+    outline = whole_outline(shape)
     if not shape.is_bounded(outline):
-        raise InputError("cells.start is missing: cells in an unbounded set need it", "cells.start")
-    perimeter = lengths(np.roll(outline, 1, axis=0) - outline).sum()
-    filling = np.pi * (radii**2).sum() / (area(outline) + perimeter * widest + np.pi * widest**2)
+        outline = _near_origin(shape, outline, radii, capsules)
+    filling = _filling(outline, radii)
     densest = DENSEST if radii.min() == widest else 1.0
     found = f"such disks cover at most {densest:.1%}"
     if filling < densest:
         random, found = np.random.default_rng(cells.seed), "no packing was found"
+        found += " beside the obstacles" if capsules else ""
         places = _scattered(outline, cells.count, random)
         # A row of cells that spans a flat wall is in balance, and only buckles if it is shaken.
         for shake in (0.0, SHAKE):
-            places, is_clear = _pushed_apart(places, radii, shape, shake, random)
+            _scatter_clear(places, radii, outline, capsules, random)
+            places, is_clear = _pushed_apart(places, radii, shape, capsules, shake, random)
             if is_clear:
                 return places
     rule = (
@@ -65,19 +79,72 @@ def _packed(cells: Cells, shape: Shape, scale: float) -> Array:
     raise refusal("cells.count", cells.count, f"{rule}, or a larger set")
 
 
+def _filling(outline: Array, radii: Array) -> float:
+    """The share that cells cover of a convex polygon which holds their centres, and of its rim."""
+    perimeter, widest = lengths(np.roll(outline, 1, axis=0) - outline).sum(), radii.max()
+    return np.pi * (radii**2).sum() / (area(outline) + perimeter * widest + np.pi * widest**2)
+
+
+def _near_origin(shape: Shape, outline: Array, radii: Array, capsules: Sequence[Capsule]) -> Array:
+    """The part of an unbounded set, in a square about its origin, that has room for the cells."""
+    centre, reach = shape.project([0, 0]), np.sqrt((radii**2).sum())
+    for _ in range(MOST_WIDENINGS):
+        part = clipped(outline, centre - reach, centre + reach)
+        samples = _scattered(part, SAMPLES, np.random.default_rng(0))
+        free = 1 - _ways_out(samples, radii.max(), capsules).any(axis=1).mean()
+        if _filling(part, radii) < LOOSE_FILLING * free:
+            break
+        reach *= 1.1
+    return part
+
+
+def _ways_out(places: Array, radii: Array | float, capsules: Sequence[Capsule]) -> Array:
+    """For each cell, the sum of the moves that would take it out of each obstacle."""
+    moves = np.zeros_like(places)
+    for capsule in capsules:
+        offsets = capsule.offsets(places)
+        distances = lengths(offsets)
+        offsets[distances == 0] = 0, 1
+        depths = (capsule.radius + radii - distances).clip(0)
+        moves += offsets * (depths / lengths(offsets))[:, None]
+    return moves
+
+
+def _scatter_clear(
+    places: Array,
+    radii: Array,
+    outline: Array,
+    capsules: Sequence[Capsule],
+    random: np.random.Generator,
+) -> None:
+    """Draw again for the cells in an obstacle. Pushing them out could trap them at the wall."""
+    for _ in range(MOST_DRAWS):
+        inside = _ways_out(places, radii, capsules).any(axis=1)
+        if not inside.any():
+            break
+        places[inside] = _scattered(outline, inside.sum(), random)
+
+
 def _pushed_apart(
-    places: Array, radii: Array, shape: Shape, shake: float, random: np.random.Generator
+    places: Array,
+    radii: Array,
+    shape: Shape,
+    capsules: Sequence[Capsule],
+    shake: float,
+    random: np.random.Generator,
 ) -> tuple[Array, bool]:
-    """The places after some rounds of pushing, and whether no cells overlap there."""
+    """The places after some rounds of pushing, and whether nothing overlaps there."""
     drift = np.zeros_like(places)
     for round_ in range(ROUNDS):
         stop_if_asked()
         # Cells that aim at some spare room get clear of each other in finitely many rounds.
         spare = 0.1 * 0.995**round_
         pairs, directions, depths = _overlaps(places, radii * (1 + spare))
-        if (depths <= spare * radii[pairs].sum(axis=1)).all():
+        are_apart = (depths <= spare * radii[pairs].sum(axis=1)).all()
+        if are_apart and not _ways_out(places, radii, capsules).any():
             return places, True
-        pushes, shares = np.zeros_like(places), 0.3 * depths[:, None] * directions
+        pushes = 0.6 * _ways_out(places, radii * (1 + spare), capsules)
+        shares = 0.3 * depths[:, None] * directions
         np.add.at(pushes, pairs[:, 1], shares)
         np.subtract.at(pushes, pairs[:, 0], shares)
         if shake:

@@ -13,6 +13,7 @@ from sweeplab.cells.vectors import Vectors, dot, times
 from sweeplab.numeric import compiled_inner, inlined_inner
 
 Rows: TypeAlias = NDArray[Any]
+NO_OBSTACLE = -1
 
 # Indices have no sign, or each use of one would be tested for counting from the end.
 _FIELDS = [
@@ -36,6 +37,8 @@ _FIELDS = [
     ("sharpest", float),  # of the curvatures that it has met. With 0 it does not slide
     # A pair's place in the factor.
     ("block", np.uint64),
+    # The one that a fence stands for.
+    ("obstacle", np.int64),
 ]
 ROW = np.dtype((np.record, np.dtype(_FIELDS, align=True)))
 
@@ -44,6 +47,7 @@ ROW = np.dtype((np.record, np.dtype(_FIELDS, align=True)))
 def set_row(row: Any, first: int, second: int, normal: complex, offset: float) -> None:
     row.first, row.second, row.normal, row.offset = first, second, normal, offset
     row.force = row.curvature = row.sharpest = 0.0
+    row.obstacle = NO_OBSTACLE
 
 
 @inlined_inner

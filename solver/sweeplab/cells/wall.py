@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sweeplab.cells.rows import ROW, Rows, gap, set_row
+from sweeplab.cells.rows import NO_OBSTACLE, ROW, Rows, gap, set_row
 from sweeplab.cells.vectors import Vectors, direction, dot, length, times
 from sweeplab.numeric import Array, compiled_inner, inlined_inner
 from sweeplab.shapes.base import FAILED, INSIDE, Projection
@@ -156,7 +156,7 @@ def missing_tangents(rows: Rows, wall: Wall, places: Vectors, tolerance: float) 
     ground = len(places) - 1
     known = np.zeros(ground)
     for k in range(len(rows)):
-        if rows[k].second == ground:
+        if rows[k].second == ground and rows[k].obstacle == NO_OBSTACLE:
             known[rows[k].first] = max(known[rows[k].first], -gap(rows[k], places))
     missing, count = np.empty(ground, ROW), 0
     for cell in range(ground):

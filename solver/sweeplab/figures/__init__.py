@@ -5,7 +5,7 @@ What is named here says what a picture shows, for the page too, and needs no mat
 
 from sweeplab.figures import palette
 from sweeplab.figures.charts import Chart, HeatMap, Series
-from sweeplab.figures.extent import extent_of, outline_of
+from sweeplab.figures.extent import extent_of, outline_of, outlines_at
 from sweeplab.figures.study_charts import (
     charts_of,
     comparison_charts,
@@ -26,5 +26,6 @@ __all__ = [
     "extent_of",
     "memory_samples",
     "outline_of",
+    "outlines_at",
     "palette",
 ]

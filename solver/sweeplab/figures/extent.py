@@ -4,15 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sweeplab.motions import Motion
+from sweeplab.motions import Motion, Poses
 from sweeplab.numeric import Array, lengths
+from sweeplab.obstacles import Obstacle
 from sweeplab.paths import NotFinite
+from sweeplab.scenario import Scenario
 from sweeplab.shapes import Everywhere, Shape
 from sweeplab.shapes.base import circle
 from sweeplab.shapes.corners import area
+from sweeplab.shapes.snapshots import snapshots, whole_outline
 
-PATH_POINTS = 900
-DRAWN_REACH = 1e3  # of an unbounded set
+PATH_POINTS, FORMS_IN_VIEW = 900, 40
 
 
 class Outline(NamedTuple):
@@ -22,38 +24,62 @@ class Outline(NamedTuple):
     core: Array
 
     @property
+    def is_bounded(self) -> bool:
+        return self.drawn is self.core
+
+    @property
     def area(self) -> float:
         return area(self.core)
 
 
 class Extent(NamedTuple):
-    """The path of the centre, and two corners of a box that holds the set all along it."""
+    """The path of the centre, and two corners of a box that holds the set all along it.
+
+    Of an unbounded set, the box holds the part near its origin, and the obstacles at their start.
+    """
 
     path: Array
     box: Array
+    is_bounded: bool
 
 
 def outline_of(shape: Shape) -> Outline:
     if isinstance(shape, Everywhere):
         return Outline(np.empty((0, 2)), circle())
-    outline = np.asarray(shape.outline(), float)
+    outline = whole_outline(shape)
     if shape.is_bounded(outline):
         return Outline(outline, outline)
-    return Outline(shape.project(DRAWN_REACH * circle()), shape.project([0, 0]) + circle())
+    return Outline(outline, shape.project([0, 0]) + circle())
 
 
-def extent_of(core: Array, motion: Motion, duration: float) -> Extent:
-    t = np.linspace(0, duration, PATH_POINTS)
-    while True:
-        try:
-            poses = motion.poses(t)
-            break
-        except NotFinite as error:
-            t = t[t < error.time]
+def outlines_at(shape: Shape, t: Array) -> list[Outline]:
+    """At increasing times, in the set's own frame."""
+    if shape.deforms:
+        return [outline_of(each) for each in snapshots(shape, t)]
+    return [outline_of(shape)] * len(t)
+
+
+def extent_of(scenario: Scenario) -> Extent:
+    times = np.linspace(0, scenario.T, FORMS_IN_VIEW if scenario.shape.deforms else 1)
+    outlines = outlines_at(scenario.shape, times)
+    core = np.vstack([outline.core for outline in outlines])
+    poses = _while_finite(scenario.motion, np.linspace(0, scenario.T, PATH_POINTS))
     if poses.angle.any():
         corners = lengths(core).max() * np.array([[-1, -1], [1, 1]])
     else:
         corners = np.array([core.min(axis=0), core.max(axis=0)])
     reach = (poses.centre[:, None] + poses.scale[:, None, None] * corners).reshape(-1, 2)
     reach = reach if len(reach) else corners
-    return Extent(poses.centre, np.array([reach.min(axis=0), reach.max(axis=0)]))
+    is_bounded = all(outline.is_bounded for outline in outlines)
+    for obstacle in () if is_bounded else scenario.obstacles:
+        placed = _while_finite(obstacle, np.zeros(1)).to_world(obstacle.outline())
+        reach = np.vstack([reach, *placed])
+    return Extent(poses.centre, np.array([reach.min(axis=0), reach.max(axis=0)]), is_bounded)
+
+
+def _while_finite(moving: Motion | Obstacle, t: Array) -> Poses:
+    while True:
+        try:
+            return moving.poses(t)
+        except NotFinite as error:
+            t = t[t < error.time]

@@ -10,6 +10,7 @@ CLASSICAL = "#1d6fdc"
 SET = "#44607f"
 GREEN = "#12876a"
 VIOLET = "#7a4fd0"
+OBSTACLE = "#7d6b55"
 PINNED = "#8b93a3"
 
 NAMED = {name.lower(): colour for name, colour in vars().items() if name.isupper()}

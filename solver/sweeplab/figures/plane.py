@@ -1,75 +1,40 @@
 """The picture of a planar run, or of a crowd."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection
 from matplotlib.colors import LinearSegmentedColormap, PowerNorm
-from matplotlib.patches import Polygon
 
-from sweeplab.figures import palette
+from sweeplab.figures import palette, walls
 from sweeplab.figures.extent import outline_of
 from sweeplab.figures.layers import (
-    SET_STYLE,
     TRACES,
     Layer,
     arrow,
     bonds_in,
     centre_path,
-    earlier_rows,
-    fading,
     line_key,
     lines,
     traced,
 )
 from sweeplab.figures.view import memory_samples
 from sweeplab.numeric import Array
-from sweeplab.shapes.base import circle
 from sweeplab.trajectory import Trajectory
 
 LABELS = ("$x$", "$y$")
 
 
 def points_in_view(run: Trajectory) -> Array:
-    rows = slice(None, None, len(run) // 500 + 1)
-    around = walls(run, outline_of(run.scenario.shape).core, rows)
+    rows = range(0, len(run), len(run) // 500 + 1)
+    around = [walls.wall(run, core) for core in walls.placed(run, rows, core=True)]
     room = run.scenario.cells.sizes.max() if run.scenario.cells else 0
-    everything = around, run.position - room, run.position + room, run.average
+    everything = [*around, run.position - room, run.position + room, run.average]
+    if not outline_of(run.scenario.shape).is_bounded:
+        everything += walls.obstacle_outlines(run, 0)
     return np.vstack([points.reshape(-1, 2) for points in everything])
-
-
-def walls(run: Trajectory, outline: Array, rows: Sequence[int] | slice) -> Array:
-    """The set's outline at some rows. It holds the centres of cells, so it grows by a radius."""
-    placed = run.scenario.motion.poses(run.t[rows]).to_world(outline)
-    if run.scenario.cells is None:
-        return placed
-    directions, radius = circle(120), run.scenario.cells.sizes.max()
-    farthest = [points[(directions @ points.T).argmax(axis=1)] for points in placed]
-    return np.reshape(farthest, (-1, *directions.shape)) + radius * directions
-
-
-def _set(axes: Axes, run: Trajectory, **style: Any) -> Layer:
-    outline, polygon = outline_of(run.scenario.shape).drawn, Polygon([[0, 0]], **style)
-    axes.add_artist(polygon)
-    return Layer(lambda row: polygon.set_xy(walls(run, outline, [row])[0]), polygon)
-
-
-def _moving_set(axes: Axes, run: Trajectory) -> Layer:
-    return _set(axes, run, lw=1.5, **SET_STYLE)
-
-
-def _earlier_sets(axes: Axes, run: Trajectory) -> Layer:
-    collection, rows = lines(axes, lw=0.6, zorder=0.9), earlier_rows(run)
-    outlines = walls(run, outline_of(run.scenario.shape).drawn, rows)
-    closed = np.concatenate([outlines, outlines[:, :1]], axis=1)
-
-    def show(row: int) -> None:
-        colours = [(palette.SET, a) for a in fading(run, rows[rows < row], row)]
-        collection.set(segments=closed[rows < row], color=colours)
-
-    return Layer(show, line_key("earlier sets", palette.SET))
 
 
 def _particle(axes: Axes, run: Trajectory) -> Layer:
@@ -127,7 +92,7 @@ def _cell_averages(axes: Axes, run: Trajectory) -> Layer:
     return Layer(lambda row: marks.set_data(*run.average[row].T), marks)
 
 
-OF_THE_SET = {"set": _moving_set, "path": centre_path, "earlier": _earlier_sets}
+OF_THE_SET = {"set": walls.set_layer, "path": centre_path, "earlier": walls.earlier_sets}
 OF_A_PARTICLE: dict[str, Callable[[Axes, Trajectory], Layer]] = {
     "particle": _particle,
     "average": lambda axes, run: traced(axes, run.average, TRACES["average"]),
@@ -145,14 +110,17 @@ OF_CELLS = {
 
 def layers_of(axes: Axes, run: Trajectory, names: Collection[str]) -> list[Layer]:
     makers = {**(OF_CELLS if run.scenario.cells else OF_A_PARTICLE), **OF_THE_SET}
-    return [make(axes, run) for name, make in makers.items() if name in names]
+    layers = [make(axes, run) for name, make in makers.items() if name in names]
+    return layers + walls.obstacle_layers(axes, run)
 
 
 def pinned_layers_of(axes: Axes, run: Trajectory, names: Collection[str]) -> list[Layer]:
     """The same subjects in grey, behind the others."""
-    grey, layers = palette.PINNED, []
+    grey = palette.PINNED
+    hollow: dict[str, Any] = {"fill": False, "ec": grey, "lw": 1, "linestyle": "--"}
+    layers = walls.obstacle_layers(axes, run, **hollow)
     if "set" in names:
-        layers.append(_set(axes, run, fill=False, ec=grey, lw=1, linestyle="--"))
+        layers.append(walls.set_layer(axes, run, **hollow))
     if run.scenario.cells:
         disks = _disks(axes, run, facecolor="none", edgecolor=grey, linewidth=0.8, zorder=2.5)
         return [*layers, Layer(lambda row: disks.set(offsets=run.position[row]))]

@@ -11,6 +11,7 @@ from scipy.spatial import ConvexHull
 
 from sweeplab.figures import palette
 from sweeplab.figures.drawing import ink_on
+from sweeplab.figures.extent import FORMS_IN_VIEW
 from sweeplab.figures.layers import (
     SET_STYLE,
     TRACES,
@@ -25,7 +26,9 @@ from sweeplab.figures.layers import (
     traced,
 )
 from sweeplab.numeric import Array, lengths
+from sweeplab.shapes import Shape
 from sweeplab.shapes.base import FAR
+from sweeplab.shapes.snapshots import snapshots
 from sweeplab.trajectory import Trajectory
 
 LABELS = ("$x$", "$y$", "$z$")
@@ -40,9 +43,8 @@ def _sphere() -> Array:
     return np.column_stack([radius * np.cos(angle), radius * np.sin(angle), z])
 
 
-def _boundary(run: Trajectory) -> Array:
+def _boundary(run: Trajectory, shape: Shape) -> Array:
     """Points of the set in its own frame. Of an unbounded set, those of the part near the run."""
-    shape = run.scenario.shape
     points = shape.project(FAR * _sphere())
     if shape.is_bounded(points):
         return points
@@ -51,7 +53,9 @@ def _boundary(run: Trajectory) -> Array:
 
 
 def points_in_view(run: Trajectory) -> Array:
-    poses, boundary = run.scenario.motion.poses(run.t), _boundary(run)
+    poses, shape = run.scenario.motion.poses(run.t), run.scenario.shape
+    times = np.linspace(run.t[0], run.t[-1], FORMS_IN_VIEW if shape.deforms else 1)
+    boundary = np.vstack([_boundary(run, each) for each in snapshots(shape, times)])
     corners = boundary.min(axis=0), boundary.max(axis=0)
     around = [poses.centre + np.outer(poses.scale, corner) for corner in corners]
     return np.vstack([*around, run.position, run.average])
@@ -90,19 +94,28 @@ class _Surface:
     """The set as triangles, at any rows."""
 
     def __init__(self, axes: Axes3D, run: Trajectory) -> None:
-        points = _boundary(run)
-        # QJ jiggles the points, so that a flat set has a hull too.
-        self._triangles = points[ConvexHull(points, qhull_options="QJ").simplices]
-        self._poses = run.scenario.motion.poses(run.t)
+        self._run, self._poses = run, run.scenario.motion.poses(run.t)
+        self._triangles_by_row: dict[int, Array] = {}
         self._collection = Poly3DCollection([], linewidth=0, zorder=1)
         axes.add_collection(self._collection, autolim=False)
 
     def show(self, rows: Any, strengths: Any) -> None:
-        centre, _, scale = self._poses.at(rows)
-        placed = centre[:, None, None] + scale[:, None, None, None] * self._triangles
-        self._collection.set_verts(placed.reshape(-1, 3, 3))
-        colours = [(palette.SET, a) for a in np.repeat(strengths, len(self._triangles))]
+        centre, _, scale = self._poses
+        placed = [centre[row] + scale[row] * self._triangles(row) for row in rows]
+        self._collection.set_verts(np.concatenate([np.empty((0, 3, 3)), *placed]))
+        colours = [
+            (palette.SET, a) for a, each in zip(strengths, placed, strict=True) for _ in each
+        ]
         self._collection.set_facecolor(colours or "none")
+
+    def _triangles(self, row: int) -> Array:
+        shape = self._run.scenario.shape
+        row = row if shape.deforms else 0
+        if row not in self._triangles_by_row:
+            points = _boundary(self._run, next(snapshots(shape, self._run.t[[row]])))
+            # QJ jiggles the points, so that a flat set has a hull too.
+            self._triangles_by_row[row] = points[ConvexHull(points, qhull_options="QJ").simplices]
+        return self._triangles_by_row[row]
 
 
 def _set(axes: Axes3D, run: Trajectory) -> Layer:

@@ -10,6 +10,7 @@ from sweeplab.figures.charts import DASH_DOT, DASHED, DOTTED, SOLID, Chart, Dash
 from sweeplab.figures.palette import AVERAGE, CLASSICAL, GREEN, MUTED, PARTICLE, SET, VIOLET
 from sweeplab.numeric import Array
 from sweeplab.scenario import SHORT_KEYS
+from sweeplab.shapes.corners import clipped
 from sweeplab.studies.balance import EnergyBalance
 from sweeplab.studies.base import Study
 from sweeplab.studies.iterates import Iterates
@@ -154,6 +155,9 @@ def _iterates(steps: Iterates) -> Charts:
 
     outline, landing = steps.shape.outline(), steps.landing
     exact = np.array([steps.points[0], steps.exact])
+    if not steps.shape.is_bounded(outline):
+        margin = max(np.ptp(exact, axis=0).max(), 1)
+        outline = clipped(outline, exact.min(axis=0) - margin, exact.max(axis=0) + margin)
     picture = [
         through("", np.vstack([outline, outline[:1]]), SET, SOLID, ""),
         through("Newton to the boundary", steps.points[: landing + 1], AVERAGE, SOLID, "diamond"),

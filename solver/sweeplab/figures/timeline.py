@@ -18,6 +18,7 @@ from sweeplab.figures.layers import (
 from sweeplab.numeric import Array
 from sweeplab.paths import axis_names
 from sweeplab.shapes.base import FAR
+from sweeplab.shapes.snapshots import snapshots
 from sweeplab.trajectory import Trajectory
 
 LABELS = ("time $t$", "position")
@@ -27,8 +28,9 @@ def _ends(run: Trajectory) -> tuple[Array, Array]:
     """The least and the largest coordinates in the set at each time, or far ones."""
     scenario = run.scenario
     poses, outwards = scenario.motion.poses(run.t), FAR * np.eye(scenario.dimension)
-    low, high = (scenario.shape.project(side * outwards).diagonal() for side in (-1, 1))
-    return poses.centre + np.outer(poses.scale, low), poses.centre + np.outer(poses.scale, high)
+    shapes = list(snapshots(scenario.shape, run.t if scenario.shape.deforms else run.t[:1]))
+    low, high = ([each.project(side * outwards).diagonal() for each in shapes] for side in (-1, 1))
+    return poses.centre + poses.scale[:, None] * low, poses.centre + poses.scale[:, None] * high
 
 
 def points_in_view(run: Trajectory) -> Array:

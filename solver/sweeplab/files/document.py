@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import tomli_w
 
 from sweeplab.errors import InputError, quoted, refusal, suggestion
+from sweeplab.obstacles import Obstacle
 from sweeplab.parts import Part, defaults_of, settings_of, unsaved_fields
 from sweeplab.population import Cells
 from sweeplab.scenario import Scenario
@@ -18,15 +19,20 @@ Builder: TypeAlias = Callable[[Document], Scenario]
 FORMAT = 1
 DEFAULT_KINDS = {"kernel": "exponential", "shape": "disk", "motion": "lissajous"}
 PATHS = ("past", "force")
-SECTIONS = ("time", *DEFAULT_KINDS, *PATHS, "parameters", "cells")
-# The axes of the past and the force, and every formula of a shape, a kernel or a motion.
-FORMULA_KEYS = {"x", "y"} | {
+SECTIONS = ("time", *DEFAULT_KINDS, *PATHS, "parameters", "cells", "obstacle")
+# Those of the past, the force and obstacles, and every formula of a shape, a kernel or a motion.
+FORMULA_KEYS = {"x", "y", "angle"} | {
     name
     for kinds in Part.kinds.values()
     for cls in kinds.values()
     for name, setting in settings_of(cls).items()
     if isinstance(setting, Expression)
 }
+
+
+def field_of(section: str) -> str:
+    """The field of `Scenario` that holds a section."""
+    return "obstacles" if section == "obstacle" else section
 
 
 def from_document(document: Mapping[str, Any]) -> Scenario:
@@ -48,6 +54,8 @@ def fields_of(document: Mapping[str, Any], sections: Iterable[str]) -> dict[str,
             fields[section] = table.get("x", 0.0), table.get("y", 0.0)
         elif section == "cells":
             fields[section] = _cells(document) if section in document else None
+        elif section == "obstacle":
+            fields[field_of(section)] = _obstacles(document.get(section, []))
         else:
             fields[section] = table_of(document, section)
     return fields
@@ -66,8 +74,10 @@ def to_toml(scenario: Scenario) -> str:
     return tomli_w.dumps(to_document(scenario))
 
 
-def section_of(scenario: Scenario, section: str) -> Document:
-    """One table of a planar scenario. Raises `InputError` if only Python can express it."""
+def section_of(scenario: Scenario, section: str) -> Any:
+    """A table, or the list of obstacles. Raises `InputError` if only Python can express it."""
+    if section == "obstacle":
+        return [_values(f"{section}.{each.number}", each) for each in scenario.obstacles]
     if section == "time":
         return _values(section, scenario)
     value = getattr(scenario, section)
@@ -138,6 +148,15 @@ def _cells(document: Mapping[str, Any]) -> Cells:
     table = table_of(document, "cells", settings_of(Cells))
     require_keys("cells", table, ("count", "radius"), "[cells]")
     return Cells(**table)
+
+
+def _obstacles(tables: Any) -> list[Obstacle]:
+    if not (isinstance(tables, list) and all(isinstance(table, Mapping) for table in tables)):
+        raise refusal("obstacle", tables, "each must be a section, written [[obstacle]]")
+    for number, table in enumerate(tables, 1):
+        check_keys(f"obstacle.{number}", table, settings_of(Obstacle), "[[obstacle]]")
+        require_keys(f"obstacle.{number}", table, ("x", "y", "radius"), "[[obstacle]]")
+    return [Obstacle(**table, number=number) for number, table in enumerate(tables, 1)]
 
 
 def require_keys(section: str, table: Mapping[str, Any], names: Iterable[str], owner: str) -> None:

@@ -11,6 +11,7 @@ from sweeplab.scenario import SHORT_KEYS, Scenario
 from sweeplab.settings import Numbers, Points, as_number, is_numeral
 
 LIST_MARKS = re.compile(r"([,()\[\]{}])")
+OBSTACLE_KEY = re.compile(r"obstacle\.([1-9][0-9]{0,8})\.(.+)")
 CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
@@ -30,6 +31,8 @@ def with_values(document: Document, values: Mapping[str, Any]) -> Document:
         k: dict(value) if isinstance(value, dict) else value for k, value in document.items()
     }
     for key in sorted(values, key=lambda key: not key.endswith(".type")):
+        if key.startswith("obstacle."):
+            continue
         if key in ("name", "format"):
             changed[key] = values[key]
             continue
@@ -42,7 +45,24 @@ def with_values(document: Document, values: Mapping[str, Any]) -> Document:
                 changed[section] = {k: v for k, v in table.items() if k == name or k in settings}
             elif isinstance(settings.get(name), Numbers | Points) and isinstance(values[key], str):
                 table[name] = _typed_list(f"{section}.{name}", values[key])
+    of_obstacles = {key: value for key, value in values.items() if key.startswith("obstacle.")}
+    if of_obstacles:
+        changed["obstacle"] = _with_obstacle_values(document.get("obstacle", []), of_obstacles)
     return changed
+
+
+def _with_obstacle_values(tables: list[Document], values: Mapping[str, Any]) -> list[Document]:
+    """A key such as ``obstacle.2.x`` counts from 1. The number after the last adds an obstacle."""
+    tables = [dict(table) for table in tables]
+    named = {key: OBSTACLE_KEY.fullmatch(key) for key in values}
+    for key, match in sorted(named.items(), key=lambda item: int(item[1][1]) if item[1] else 0):
+        if not match or int(match[1]) > len(tables) + 1:
+            rule = f"must name an obstacle from 1 to {len(tables) + 1}, as in obstacle.1.radius"
+            raise refusal(key[:60], values[key], rule)
+        if int(match[1]) > len(tables):
+            tables.append({})
+        tables[int(match[1]) - 1][match[2]] = values[key]
+    return tables
 
 
 def _typed_list(key: str, text: str) -> Any:

@@ -19,6 +19,7 @@ from sweeplab.files.document import (
     to_document,
 )
 from sweeplab.files.editing import with_values
+from sweeplab.obstacles import Obstacle
 from sweeplab.parts import defaults_of
 from sweeplab.scenario import SHORT_KEYS, Scenario
 
@@ -64,7 +65,7 @@ def _takes_numbers(key: str, values: Mapping[str, str]) -> bool:
     section, _, name = SHORT_KEYS.get(key, key).partition(".")
     if section == "parameters" or values.get(f"{section}.type") == "samples":
         return True
-    return key == "t" or (section in SECTIONS and name not in FORMULA_KEYS)
+    return key == "t" or (section in SECTIONS and name.rpartition(".")[2] not in FORMULA_KEYS)
 
 
 def _check_plus(key: str, spelt: str) -> None:
@@ -110,6 +111,11 @@ def _differences(document: Document) -> Iterator[tuple[str, Any]]:
     for section, table in document.items():
         if section == "name":
             yield section, table
+        elif section == "obstacle":
+            defaults = defaults_of(Obstacle)
+            for number, each in enumerate(table, 1):
+                given = {k: value for k, value in each.items() if value != defaults.get(k)}
+                yield from ((f"{section}.{number}.{k}", value) for k, value in given.items())
         elif section != "format":
             defaults = DEFAULTS.get(section, {})
             if section in DEFAULT_KINDS and table["type"] != defaults["type"]:

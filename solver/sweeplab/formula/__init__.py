@@ -57,6 +57,7 @@ class Formula:
         self.key = key
         self.source = source
         self.constant = False
+        self.variables_used: set[str] = set()
         self.used: dict[str, float] = {}
         self.assumed: dict[str, float] = {}
         if callable(source):
@@ -75,7 +76,8 @@ class Formula:
                 declarable = parameters is not None and is_parameter_name(name)
                 raise _located(key, text, unknown_name(text, name, position, known, declarable))
         self.program = parsed.array(self.used | self.assumed)
-        self.constant = not parsed.first_use.keys() & set(variables)
+        self.variables_used = parsed.first_use.keys() & set(variables)
+        self.constant = not self.variables_used
 
     def __str__(self) -> str:
         return f"{self.key} = {quoted(self.source)}"

@@ -21,6 +21,8 @@ Op = IntEnum(
     "ASINH ACOSH ATANH EXPM1 LOG1P CBRT ERF ERFC GAMMA SIGN FLOOR CEIL",
 )
 OPERATION, LEFT, RIGHT, VALUE, BY_X, BY_Y, NOTE, ROW = range(8)
+TIME_VALUE = 2 * ROW + VALUE  # in a formula of x, y and t
+SETTLED = LEFT  # in the first row: the offset of the first row that `evaluate` has to fill in
 
 
 @inlined
@@ -157,9 +159,9 @@ def operate(op: int, a: float, b: float) -> tuple[float, float, float]:
 
 
 @compiled
-def _run(program: Array) -> None:
-    """Fill in every row from the values that the variables' rows hold."""
-    for row in range(0, len(program), ROW):
+def _run(program: Array, start: int, end: int) -> None:
+    """Fill in some rows from the values that the earlier ones hold."""
+    for row in range(start, end, ROW):
         op = int(program[row + OPERATION])
         if op == Op.NUMBER:
             continue
@@ -172,10 +174,17 @@ def _run(program: Array) -> None:
 
 
 @compiled
+def set_time(program: Array, t: float) -> None:
+    """Prepare a `staged` formula of x, y and t for `evaluate`."""
+    program[TIME_VALUE] = t
+    _run(program, 3 * ROW, int(program[SETTLED]))
+
+
+@compiled
 def evaluate(program: Array, x: float, y: float) -> tuple[float, float, float]:
     """A formula of two variables at (x, y): its value and its derivatives by x and by y."""
     program[VALUE], program[ROW + VALUE] = x, y
-    _run(program)
+    _run(program, int(program[SETTLED]), len(program))
     last = len(program) - ROW
     return program[last + VALUE], program[last + BY_X], program[last + BY_Y]
 
@@ -187,6 +196,6 @@ def evaluate_many(program: Array, inputs: Array) -> Array:
     for point in range(len(values)):
         for variable in range(len(inputs)):
             program[variable * ROW + VALUE] = inputs[variable, point]
-        _run(program)
+        _run(program, 0, len(program))
         values[point] = program[len(program) - ROW + VALUE]
     return values

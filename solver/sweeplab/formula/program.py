@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from sweeplab.formula.machine import BY_X, BY_Y, LEFT, OPERATION, RIGHT, ROW, VALUE, Op
+from sweeplab.formula.machine import BY_X, BY_Y, LEFT, OPERATION, RIGHT, ROW, SETTLED, VALUE, Op
 from sweeplab.numeric import Array
 
 
@@ -98,3 +98,18 @@ class Program:
         row[OPERATION], row[LEFT], row[RIGHT] = op, left * ROW, right * ROW
         self.rows.append(row)
         return len(self.rows) - 1
+
+
+def staged(program: Array) -> Array:
+    """A program of x, y and t, with the rows first that need only t. `evaluate` skips those."""
+    rows = program.reshape(-1, ROW).copy()
+    operands = rows[:, [LEFT, RIGHT]].astype(int) // ROW
+    needs_point = np.arange(len(rows)) < 2
+    for row in np.flatnonzero(rows[:, OPERATION] != Op.NUMBER):
+        count = 2 if rows[row, OPERATION] < Op.NEGATE else 1
+        needs_point[row] = needs_point[operands[row, :count]].any()
+    needs_point[:2], needs_point[-1] = False, True  # the variables and the result keep their places
+    order = np.argsort(needs_point, kind="stable")
+    rows[:, [LEFT, RIGHT]] = np.argsort(order)[operands] * ROW
+    rows[0, SETTLED] = (~needs_point).sum() * ROW
+    return rows[order].ravel()

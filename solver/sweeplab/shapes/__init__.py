@@ -5,7 +5,7 @@ from sweeplab.shapes.rounded import Ball, Disk, Ellipse, Stadium
 
 # isort: split
 # The page lists the shapes in the order in which they are defined.
-from sweeplab.shapes.polygons import Box, Diamond, Polygon, Rectangle
+from sweeplab.shapes.polygons import Box, Diamond, HalfPlane, Polygon, Rectangle
 
 # isort: split
 from sweeplab.shapes.custom import Everywhere, FormulaShape, ProjectedShape
@@ -18,6 +18,7 @@ __all__ = [
     "Ellipse",
     "Everywhere",
     "FormulaShape",
+    "HalfPlane",
     "Polygon",
     "ProjectedShape",
     "Rectangle",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, ClassVar, TypeAlias
 
 import numba
@@ -13,7 +13,7 @@ from sweeplab.errors import InputError
 from sweeplab.numeric import Array, compiled
 from sweeplab.parts import Part
 from sweeplab.stopping import stop_if_asked
-from sweeplab.user_functions import returned_numbers
+from sweeplab.user_functions import returned_numbers, takes
 
 # What a projection reports.
 INSIDE, MOVED, UNCONVERGED, FAILED = range(4)
@@ -24,6 +24,22 @@ Projection: TypeAlias = Callable[[Array, Array], int]
 PROJECTION = numba.types.FunctionType(numba.int64(numba.float64[::1], numba.float64[::1]))
 OUTLINE_POINTS = 192
 FAR = 1e6  # the projections of points this far out stand for the boundary
+ENDLESS = 2e10  # where the outline of a built-in set that is unbounded is cut off
+
+
+class Follower:
+    """Follows a set that deforms, through increasing times."""
+
+    def forms(self, t: Array) -> tuple[Array, str]:
+        """For each time, the numbers that the set's geometry then starts with.
+
+        The rows end where the set ceases to be one that can be projected on, and the text says why.
+        """
+        return t[:, None].copy(), ""
+
+
+def needs_time(projection: Callable[..., Any]) -> bool:
+    return not takes(projection, "point") and takes(projection, "point", "t")
 
 
 @dataclass(frozen=True)
@@ -32,6 +48,8 @@ class Shape(Part):
 
     A subclass needs only `nearest`. For speed it may have a compiled `projection` instead, with the
     `geometry` that this reads. It is planar unless it overrides `dimension`.
+
+    With ``nearest(point, t)`` the set deforms. `project` and `outline` are then of t = 0.
     """
 
     section = "shape"
@@ -47,10 +65,20 @@ class Shape(Part):
         """The point of the set that is nearest to `point`, which may lie in the set."""
         raise InputError(f"the shape {type(self).__name__} must define nearest(point)", "shape")
 
+    @cached_property
+    def deforms(self) -> bool:
+        """Whether the set changes with time in its own frame."""
+        return type(self).nearest is not Shape.nearest and needs_time(self.nearest)
+
+    def follower(self, h: float) -> Follower:
+        """For a set that deforms, and times that are h apart."""
+        return Follower()
+
     def projection(self, geometry: Array, point: Array) -> int:
         """Move `point` to the nearest point of the set. Returns 1 if it has moved, and else 0."""
         stop_if_asked()
-        nearest = returned_numbers("shape", self, self.nearest(point.copy()), len(point))
+        time = [float(geometry[0])] if self.deforms else []
+        nearest = returned_numbers("shape", self, self.nearest(point.copy(), *time), len(point))
         if (nearest == point).all():
             return INSIDE
         point[:] = nearest
@@ -58,7 +86,7 @@ class Shape(Part):
 
     def geometry(self) -> Array:
         """A fresh array of the numbers that `projection` needs. It may serve as scratch."""
-        return np.empty(0)
+        return np.zeros(1 if self.deforms else 0)
 
     def outline(self) -> Array:
         """An array of points of a planar set's boundary, anticlockwise, with every corner."""
@@ -70,17 +98,19 @@ class Shape(Part):
         return not numba.extending.is_jitted(self.projection)
 
     def is_bounded(self, outline: Array) -> bool:
-        """Only a user's set can be unbounded, and its `outline` then reaches far out."""
+        """If not, the `outline` reaches far out."""
         return self.is_built_in or bool(np.abs(outline).max() < FAR / 10)
+
+    def outline_with(self, geometry: Array) -> Array:
+        """The outline of a set that deforms, when it has this geometry."""
+        return projected(self.projection, geometry, FAR * circle(OUTLINE_POINTS // 2))
 
     def project(self, points: ArrayLike) -> Array:
         """The nearest point of the set to each of `points`, which has coordinates last."""
         nearest = np.array(points, dtype=float, order="C")
         if nearest.ndim == 0 or self.dimension not in (None, nearest.shape[-1]):
             raise ValueError(f"points must have {self.dimension} coordinates, not {nearest.shape}")
-        rows = nearest.reshape(-1, nearest.shape[-1])
-        call_with(_project_each, self.projection, self.geometry(), rows)
-        return nearest
+        return projected(self.projection, self.geometry(), nearest)
 
 
 class _Pointer(numba.types.WrapperAddressProtocol):
@@ -114,6 +144,12 @@ def call_with(loop: Any, projection: Projection, *arguments: Any) -> Any:
 def _project_each(projection: Projection, geometry: Array, points: Array) -> None:
     for row in range(len(points)):
         projection(geometry, points[row])
+
+
+def projected(projection: Projection, geometry: Array, points: Array) -> Array:
+    """Project `points` in place, and return them."""
+    call_with(_project_each, projection, geometry, points.reshape(-1, points.shape[-1]))
+    return points
 
 
 def circle(count: int = OUTLINE_POINTS) -> Array:

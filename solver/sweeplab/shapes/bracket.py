@@ -4,7 +4,8 @@ From an interior point, the ray at angle θ meets the boundary at p(θ). The pro
 where the part of x − p along the boundary changes sign, among the points that face x. Angles
 are taken in a frame in which the set is about as wide as it is long.
 
-The geometry holds that frame, then a table of boundary points at even angles, then g's program.
+The geometry holds that frame, the time, a table of boundary points at even angles, and g's program.
+A set that is unbounded or deforms has no use for the table, and its rays are shot as needed.
 """
 
 import math
@@ -12,18 +13,26 @@ import math
 import numpy as np
 
 from sweeplab.formula.breaks import normal_of_jump
-from sweeplab.formula.machine import evaluate
-from sweeplab.numeric import Array, compiled, compiled_allocating
+from sweeplab.formula.machine import evaluate, set_time
+from sweeplab.numeric import Array, compiled, compiled_allocating, inlined
 from sweeplab.shapes.base import FAILED, INSIDE, MOVED
 
 RAYS = 256
 TURN = 2 * math.pi / RAYS
 FRAME = 6  # the interior point, then the matrix from the frame to the plane, by rows
 ENTRY = 5  # how far along the ray, the point, and the outward unit normal
-PROGRAM = FRAME + RAYS * ENTRY
+TIME, IS_TABLED, TABLE = FRAME, FRAME + 1, FRAME + 2
+PROGRAM = TABLE + RAYS * ENTRY
 ENDLESS_RAY = 1e12
+STRIDE = 8  # of the table's rays, where there is no table
 
 Hit = tuple[float, float, float, float, float]
+
+
+@inlined
+def pass_time_on(geometry: Array) -> None:
+    """To g's program."""
+    set_time(geometry[PROGRAM:], geometry[TIME])
 
 
 @compiled
@@ -32,12 +41,15 @@ def _holds(frame: Array, program: Array, dx: float, dy: float) -> bool:
 
 
 @compiled
-def shoot(frame: Array, program: Array, angle: float, guess: float) -> Hit:
-    """Where the ray at `angle` leaves the set: Newton's method, kept within a bracket."""
+def shoot(frame: Array, program: Array, angle: float, guess: float, longest: float) -> Hit:
+    """Where the ray at `angle` leaves the set: Newton's method, kept within a bracket.
+
+    A ray that is found to run on for the distance `longest` ends there, with an infinite reach.
+    """
     cos, sin = math.cos(angle), math.sin(angle)
     ux, uy = frame[2] * cos + frame[3] * sin, frame[4] * cos + frame[5] * sin
     rounding = 2e-16 * (abs(frame[0] * ux) + abs(frame[1] * uy)) / (ux * ux + uy * uy)
-    inner, outer, reach, stride = 0.0, math.inf, guess, math.inf
+    inner, outer, reach, stride = 0.0, math.inf, guess if guess < math.inf else 1.0, math.inf
     nx = ny = normal_at = math.nan
     squeezed = False
     for _ in range(300):
@@ -57,8 +69,9 @@ def shoot(frame: Array, program: Array, angle: float, guess: float) -> Hit:
         if outer - inner <= 4e-16 * inner + rounding:
             reach, squeezed = inner, True
             break
-        if inner > ENDLESS_RAY:
-            return math.inf, math.nan, math.nan, math.nan, math.nan
+        if inner * inner * (ux * ux + uy * uy) > longest * longest:
+            nx, ny = ux / math.hypot(ux, uy), uy / math.hypot(ux, uy)
+            return math.inf, frame[0] + longest * nx, frame[1] + longest * ny, nx, ny
         if not (inner < reach + step < min(outer, 4 * reach) and abs(step) < stride / 2):
             step = min((inner + outer) / 2, 2 * reach) - reach
         reach, stride = reach + step, abs(step)
@@ -83,7 +96,7 @@ def shoot_around(frame: Array, program: Array) -> Array:
     """The table of boundary points."""
     table = np.empty((RAYS, ENTRY))
     for ray in range(RAYS):
-        for column, value in enumerate(shoot(frame, program, ray * TURN, 1.0)):
+        for column, value in enumerate(shoot(frame, program, ray * TURN, 1.0, ENDLESS_RAY)):
             table[ray, column] = value
     return table
 
@@ -99,12 +112,13 @@ def _pull(x: float, y: float, hit: Hit, direction: float) -> float:
 
 @compiled
 def _tabled(geometry: Array, ray: int) -> Hit:
-    at = FRAME + ray % RAYS * ENTRY
+    at = TABLE + ray % RAYS * ENTRY
     return geometry[at], geometry[at + 1], geometry[at + 2], geometry[at + 3], geometry[at + 4]
 
 
 @compiled
 def by_bracketing(geometry: Array, point: Array) -> int:
+    pass_time_on(geometry)
     x, y, program = point[0], point[1], geometry[PROGRAM:]
     if evaluate(program, x, y)[0] >= 0:
         return INSIDE
@@ -113,9 +127,12 @@ def by_bracketing(geometry: Array, point: Array) -> int:
     if near != near:
         return FAILED
 
-    # The ray through x gives a point that faces x. Walk the table from there to pass the root.
+    # The ray through x gives a point that faces x. Walk on from there to pass the root.
     ray = math.floor(near / TURN)
-    hit = shoot(geometry, program, near, _tabled(geometry, ray)[0])
+    is_tabled = geometry[IS_TABLED] != 0
+    # The projection is no further from the interior point than x is, so the set can be cut off.
+    longest = ENDLESS_RAY if is_tabled else 3 * math.hypot(dx, dy)
+    hit = shoot(geometry, program, near, _tabled(geometry, ray)[0] if is_tabled else 1.0, longest)
     direction = 1.0 if (y - hit[2]) * hit[3] - (x - hit[1]) * hit[4] > 0 else -1.0
     near_pull = _pull(x, y, hit, direction)
     far, far_pull = near, near_pull
@@ -125,10 +142,15 @@ def by_bracketing(geometry: Array, point: Array) -> int:
         if not far_pull > 0:
             break
         near, near_pull = far, far_pull
-        far, far_pull = ray * TURN, _pull(x, y, _tabled(geometry, ray), direction)
+        if is_tabled:
+            far, passed = ray * TURN, _tabled(geometry, ray)
+            ray += int(direction)
+        else:
+            far = near + direction * STRIDE * TURN
+            passed = shoot(geometry, program, far, hit[0], longest)
+        far_pull = _pull(x, y, passed, direction)
         if far_pull >= 0:
-            hit = _tabled(geometry, ray)
-        ray += int(direction)
+            hit = passed
 
     # The Illinois rule, with a bisection whenever three rounds fail to halve the bracket.
     side, width = 0, math.inf
@@ -141,7 +163,7 @@ def by_bracketing(geometry: Array, point: Array) -> int:
                 share = 0.5
             width = abs(far - near)
         angle = near + (far - near) * (share if 0 <= share <= 1 else 0.5)
-        hit = shoot(geometry, program, angle, hit[0])
+        hit = shoot(geometry, program, angle, hit[0], longest)
         pull = _pull(x, y, hit, direction)
         if abs(pull) <= 4e-16 * (abs(dx) + abs(dy)):
             break

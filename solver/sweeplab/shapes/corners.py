@@ -82,3 +82,20 @@ def area(corners: Array) -> float:
     """The area within `corners`, negative where they run clockwise."""
     local = corners - corners[0]
     return float(cross(local, np.roll(local, -1, axis=0)).sum() / 2)
+
+
+def clipped(corners: Array, low: Array, high: Array) -> Array:
+    """The part of a convex polygon that lies in the box from `low` to `high`."""
+    for axis in range(2):
+        for sign, bound in ((1, low[axis]), (-1, high[axis])):
+            corners = _where_positive(corners, sign * (corners[:, axis] - bound))
+    return corners
+
+
+def _where_positive(corners: Array, heights: Array) -> Array:
+    following, next_heights = np.roll(corners, -1, axis=0), np.roll(heights, -1)
+    crosses = (heights >= 0) != (next_heights >= 0)
+    rises = np.where(crosses, next_heights - heights, 1)[:, None]
+    # In this form a crossing keeps its digits, though one end of its edge is very far away.
+    crossings = (next_heights[:, None] * corners - heights[:, None] * following) / rises
+    return np.stack([corners, crossings], axis=1)[np.column_stack([heights >= 0, crosses])]

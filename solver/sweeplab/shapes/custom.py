@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -12,15 +12,17 @@ from sweeplab.numeric import Array, compiled, lengths
 from sweeplab.parts import FormulaPart, setting
 from sweeplab.settings import Choice, Expression
 from sweeplab.shapes import bracket
-from sweeplab.shapes.base import INSIDE, Projection, Shape
+from sweeplab.shapes.base import INSIDE, Follower, Projection, Shape, needs_time
 from sweeplab.shapes.newton import by_newton
-from sweeplab.shapes.survey import survey
+from sweeplab.shapes.survey import LARGEST_BOUNDED, deforms, survey
+from sweeplab.shapes.tracing import traced
+from sweeplab.shapes.tracking import Tracker
 from sweeplab.user_functions import check_arguments, returned_numbers
 
 
 @dataclass(frozen=True)
 class FormulaShape(FormulaPart, Shape):
-    """{g(x, y) ≥ 0}, which must be convex and bounded. `g` may also be inequalities.
+    """{g(x, y) ≥ 0}, which must be convex. `g` may also be inequalities, and may hold t.
 
     ``bracket`` projects to rounding error. ``newton`` is the paper's algorithm.
     """
@@ -30,8 +32,8 @@ class FormulaShape(FormulaPart, Shape):
     g: str = setting(
         Expression(
             "Formula g(x, y)",
-            "The set is where g ≥ 0. Inequalities work too.",
-            variables=("x", "y"),
+            "The set is where g ≥ 0. Inequalities work too, and with t it deforms.",
+            variables=("x", "y", "t"),
             role="set",
             example="1 - (x/0.8)^4 - (y/0.5)^4",
         )
@@ -62,9 +64,24 @@ class FormulaShape(FormulaPart, Shape):
     def geometry(self) -> Array:
         return _surveyed(self).copy()
 
+    @cached_property
+    def deforms(self) -> bool:
+        return deforms(self.formulas["g"])
+
+    def follower(self, h: float) -> Follower:
+        return Tracker(self.formulas["g"], _surveyed(self)[: bracket.FRAME], h)
+
+    def is_bounded(self, outline: Array) -> bool:
+        return bool(np.abs(outline).max() < LARGEST_BOUNDED)
+
+    def outline_with(self, geometry: Array) -> Array:
+        return traced(geometry)
+
     def outline(self) -> Array:
-        geometry = _surveyed(self)
-        table = geometry[bracket.FRAME : bracket.PROGRAM].reshape(bracket.RAYS, bracket.ENTRY)
+        geometry = self.geometry()
+        if not geometry[bracket.IS_TABLED]:
+            return traced(geometry)
+        table = geometry[bracket.TABLE : bracket.PROGRAM].reshape(bracket.RAYS, bracket.ENTRY)
         points, normals = table[:, 1:3], table[:, 3:]
         # Where the normal jumps there may be a corner, onto which far points project.
         next_normals = np.roll(normals, -1, axis=0)
@@ -99,16 +116,24 @@ class Everywhere(Shape):
 
 @dataclass(frozen=True)
 class ProjectedShape(Shape):
-    """The set onto which `function` projects a point, both in the set's own frame."""
+    """The set onto which `function` projects a point, both in the set's own frame.
 
-    function: Callable[[Array], Any]
+    If it needs a second argument, that is the time.
+    """
+
+    function: Callable[..., Any]
 
     def __post_init__(self) -> None:
-        check_arguments(self.section, self.function, "point")
+        if not self.deforms:
+            check_arguments(self.section, self.function, "point")
+
+    @cached_property
+    def deforms(self) -> bool:
+        return needs_time(self.function)
 
     @property
     def dimension(self) -> None:
         return None
 
-    def nearest(self, point: Array) -> Array:
-        return returned_numbers("shape", self.function, self.function(point), len(point))
+    def nearest(self, point: Array, *t: float) -> Array:
+        return returned_numbers("shape", self.function, self.function(point, *t), len(point))

@@ -7,7 +7,7 @@ import numpy as np
 from sweeplab.formula.machine import evaluate
 from sweeplab.numeric import Array, compiled, compiled_allocating
 from sweeplab.shapes.base import FAILED, INSIDE, MOVED, UNCONVERGED
-from sweeplab.shapes.bracket import FRAME, PROGRAM, by_bracketing
+from sweeplab.shapes.bracket import FRAME, PROGRAM, by_bracketing, pass_time_on
 
 # The paper's values.
 DIFFERENCE_STEP = 1e-6
@@ -88,6 +88,7 @@ def iterate(geometry: Array, point: Array, trace: Array) -> tuple[int, int]:
     Fixed tolerances cannot suit every g, so convergence counts only if bracketing confirms it.
     """
     exact = point.copy()
+    pass_time_on(geometry)
     status, count = _iterate(geometry[PROGRAM:], point, trace)
     if status == MOVED:
         by_bracketing(geometry, exact)

@@ -1,4 +1,4 @@
-"""Boxes, rectangles, diamonds and convex polygons."""
+"""Boxes, rectangles, diamonds, convex polygons and the half-plane."""
 
 import math
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from sweeplab.errors import refusal
 from sweeplab.numeric import Array, compiled
 from sweeplab.parts import setting
 from sweeplab.settings import Number, PerAxis, Points
-from sweeplab.shapes.base import INSIDE, MOVED, Shape
+from sweeplab.shapes.base import ENDLESS, INSIDE, MOVED, Shape
 from sweeplab.shapes.corners import corners_of
 from sweeplab.shapes.rounded import size
 
@@ -49,6 +49,14 @@ def _onto_polygon(geometry: Array, point: Array) -> int:
             return MOVED
         outside, past_previous = beyond, along >= 1
     return INSIDE
+
+
+@compiled
+def _onto_half_plane(geometry: Array, point: Array) -> int:
+    if point[1] >= 0:
+        return INSIDE
+    point[1] = 0.0
+    return MOVED
 
 
 @dataclass(frozen=True)
@@ -136,3 +144,18 @@ class Polygon(Shape):
 
     def outline(self) -> Array:
         return self._tidied[0].copy()
+
+
+@dataclass(frozen=True)
+class HalfPlane(Shape):
+    """y ≥ 0: a floor, which the motion can lift and tilt."""
+
+    kind = "half-plane"
+    equation = "y ≥ 0 in the set's own frame"
+    projection = staticmethod(_onto_half_plane)
+
+    def outline(self) -> Array:
+        return ENDLESS * np.array([[0.0, 0], [1, 0], [1, 1], [-1, 1], [-1, 0]])
+
+    def is_bounded(self, outline: Array) -> bool:
+        return False

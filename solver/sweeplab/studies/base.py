@@ -12,6 +12,7 @@ from sweeplab.scenario import Scenario, checked_scenario
 from sweeplab.summary import on_one_line, preview, summary
 
 ROUNDING = 1e-11
+NOT_CONVEX = "with obstacles the free space is not convex, and the path can jump however small h is"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +41,10 @@ class Study:
 def require_one_particle(scenario: Scenario, reason: str) -> None:
     if cells := checked_scenario(scenario).cells:
         raise refusal("cells.count", cells.count, f"this study is of one particle: {reason}")
+
+
+def about_obstacles(scenario: Scenario) -> list[str]:
+    return [f"The paper's theorems do not apply: {NOT_CONVEX}."] if scenario.obstacles else []
 
 
 def fitted_order(x: Array, errors: Array, scale: float) -> float | None:

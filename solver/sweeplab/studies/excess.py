@@ -1,5 +1,7 @@
 """The excess e(Cⁿ, Cⁿ⁺¹): how far the set at one step sticks out of the set at the next."""
 
+import itertools
+
 import numpy as np
 
 from sweeplab.errors import refusal
@@ -8,6 +10,7 @@ from sweeplab.numeric import Array, lengths
 from sweeplab.progress import Progress
 from sweeplab.scenario import Scenario
 from sweeplab.shapes import Ball, Shape
+from sweeplab.shapes.snapshots import snapshots
 
 BATCH = 256
 ZOOMS, POINTS_A_ZOOM = 5, 9
@@ -17,24 +20,42 @@ def excesses(scenario: Scenario, t: Array, progress: Progress) -> Array:
     """One for each pair of neighbouring times."""
     poses, shape = scenario.motion.poses(t), scenario.shape
     shifts = lengths(np.diff(poses.centre, axis=0))
+    if shape.deforms:
+        return _while_deforming(shape, t, poses, progress)
     if isinstance(shape, Ball):
         return (shifts - shape.R * np.diff(poses.scale)).clip(0)
     if not (np.diff(poses.angle).any() or np.diff(poses.scale).any()):
         return shifts  # exact for a bounded set, and an upper bound for any other
-    outline = np.asarray(shape.outline(), float)
-    if not shape.is_bounded(outline):
-        raise refusal(
-            "shape", shape, "the excess of a set that turns is finite only if it is bounded"
-        )
+    outline = _bounded_outline(shape, shape)
     parts: list[Array] = [np.empty(0)]
     for start in range(0, len(shifts), BATCH):
         progress(start / len(shifts))
         rows = np.arange(start, min(start + BATCH, len(shifts)))
-        parts.append(_farthest(shape, outline, poses.at(rows), poses.at(rows + 1)))
+        parts.append(_farthest(shape, outline, poses.at(rows), shape, poses.at(rows + 1)))
     return np.concatenate(parts)
 
 
-def _farthest(shape: Shape, outline: Array, now: Poses, then: Poses) -> Array:
+def _while_deforming(shape: Shape, t: Array, poses: Poses, progress: Progress) -> Array:
+    found = np.empty(len(t) - 1)
+    for n, (now, then) in enumerate(itertools.pairwise(snapshots(shape, t))):
+        progress(n / len(found))
+        outline = _bounded_outline(now, shape)
+        (found[n],) = _farthest(now, outline, poses.at([n]), then, poses.at([n + 1]))
+    return found
+
+
+def _bounded_outline(shape: Shape, named: Shape) -> Array:
+    outline = np.asarray(shape.outline(), float)
+    if not shape.is_bounded(outline):
+        rule = (
+            "this study needs a bounded set: the excess of one that turns, grows or deforms is "
+            "sure to be finite only if it is bounded"
+        )
+        raise refusal("shape", named, rule)
+    return outline
+
+
+def _farthest(shape: Shape, outline: Array, now: Poses, next_shape: Shape, then: Poses) -> Array:
     """The distance to a convex set is convex, so it is largest on the boundary.
 
     Take the farthest point of the outline, then zoom in on the arcs to either side of it.
@@ -42,7 +63,7 @@ def _farthest(shape: Shape, outline: Array, now: Poses, then: Poses) -> Array:
 
     def distances(points: Array) -> Array:
         seen = then.to_body(now.to_world(points))
-        return then.scale[:, None] * lengths(seen - shape.project(seen))
+        return then.scale[:, None] * lengths(seen - next_shape.project(seen))
 
     found = distances(outline)
     best, largest = found.argmax(axis=1), found.max(axis=1)

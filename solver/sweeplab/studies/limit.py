@@ -11,7 +11,7 @@ from sweeplab.progress import Progress, announced, part_of
 from sweeplab.scenario import Scenario
 from sweeplab.settings import Number, Numbers
 from sweeplab.stepper import simulate_quietly
-from sweeplab.studies.base import Study, fitted_order, require_one_particle
+from sweeplab.studies.base import Study, about_obstacles, fitted_order, require_one_particle
 from sweeplab.studies.gathering import Gathering
 from sweeplab.trajectory import Trajectory
 
@@ -48,7 +48,7 @@ def short_memory(
     epsilons = Numbers(each=Number(above=0)).check("epsilons", epsilons)
     h = min(scenario.h, 1 / (STEPS_A_MEMORY * max(epsilons))) if h is None else h
     h = Number(above=0).check("time.h", h)
-    distances, scale, notices, gathering = [], 0.0, [], Gathering()
+    distances, scale, notices, gathering = [], 0.0, about_obstacles(scenario), Gathering()
     if not isinstance(scenario.kernel, Exponential):
         notices.append("The limit is taken along exponential kernels, in place of this scenario's.")
     if scenario.forced:
@@ -67,4 +67,5 @@ def short_memory(
 
 
 def classical_distance(run: Trajectory) -> float:
-    return float(lengths(run.position - run.classical).max())
+    """Over the steps that the classical process has. It is NaN if that has none."""
+    return float(np.fmax.reduce(lengths(run.position - run.classical)))

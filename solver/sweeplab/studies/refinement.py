@@ -11,7 +11,13 @@ from sweeplab.progress import Progress, announced, part_of
 from sweeplab.scenario import Scenario
 from sweeplab.settings import Number, Numbers
 from sweeplab.stepper import simulate_quietly
-from sweeplab.studies.base import ROUNDING, Study, fitted_order, require_one_particle
+from sweeplab.studies.base import (
+    ROUNDING,
+    Study,
+    about_obstacles,
+    fitted_order,
+    require_one_particle,
+)
 from sweeplab.studies.gathering import Gathering
 from sweeplab.trajectory import Trajectory
 
@@ -74,7 +80,7 @@ def convergence(
         product_norms[k] = np.linalg.norm(product / h)
         h1_norms[k] = h1_norm(run)
     gathering.add(f"h = {reference:g}", fine.notices)
-    notices = list(gathering.notices)
+    notices = [*about_obstacles(scenario), *gathering.notices]
     scale = np.abs(fine.position).max() * np.sqrt(scenario.T)
     order = fitted_order(np.array(steps), errors, scale)
     if order is None and errors.max() > ROUNDING * scale:

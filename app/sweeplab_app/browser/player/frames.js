@@ -1,9 +1,20 @@
 // The frames received so far, in the order of their steps.
 
 /** Points from a buffer of x, y pairs. */
-export function unpackPoints(buffer) {
-  const values = new Float32Array(buffer);
+export const unpackPoints = (buffer) => unpaired(new Float32Array(buffer));
+
+function unpaired(values) {
   return { x: values.filter((_, k) => k % 2 === 0), y: values.filter((_, k) => k % 2 === 1) };
+}
+
+/** Reads one frame's outline at each call. */
+function outlineReader(buffer) {
+  const values = new Float32Array(buffer);
+  let at = 0;
+  return () => {
+    const count = values[at++];
+    return unpaired(values.subarray(at, (at += 2 * count)));
+  };
 }
 
 /** Reads one frame's cells and contacts at each call. */
@@ -19,11 +30,13 @@ function crowdReader(buffer, cells) {
   };
 }
 
-/** One object a frame. Each remembers its run, whose outline it is drawn with.
+/** One object a frame. Each remembers its run, whose outline it is drawn with unless the set
+ * deforms.
  * A packet with no clock has only the columns in which it differs from the frames `before`. */
-function unpack({ clock, columns, values, crowd }, run, before) {
+function unpack({ clock, columns, values, crowd, outlines }, run, before) {
   const [times, table] = [clock && new Float64Array(clock), new Float32Array(values)];
   const nextCrowd = crowd && crowdReader(crowd, run.radii.length);
+  const nextOutline = outlines && outlineReader(outlines);
   const template = { n: 0.5, t: 0.5, run, ...Object.fromEntries(columns.map((c) => [c, 0.5])) };
   return Array.from({ length: table.length / columns.length }, (_, row) => {
     const frame = times
@@ -31,6 +44,7 @@ function unpack({ clock, columns, values, crowd }, run, before) {
       : { ...before[row], run };
     for (let k = 0; k < columns.length; k++) frame[columns[k]] = table[row * columns.length + k];
     if (crowd) frame.crowd = nextCrowd();
+    if (outlines) frame.outline = nextOutline();
     return frame;
   });
 }

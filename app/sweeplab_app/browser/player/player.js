@@ -14,6 +14,7 @@ export function described(before, description) {
   for (const name of ["outline", "path", "weights", "past"]) {
     if (name in description) run[name] = unpackPoints(description[name]);
   }
+  if (description.obstacles) run.obstacles = description.obstacles.map(unpackPoints);
   return run;
 }
 

@@ -10,7 +10,10 @@ function row({ label, value }) {
 function section({ title, selector, note, controls, hidden, folded }) {
   if (hidden || folded || selector?.value === false) return [];
   const type = selector?.kind === "choice" && element("span", {}, selector.value);
-  const rows = controls.filter(({ kind }) => kind !== "adder").map(row);
+  const rows = controls
+    .filter(({ kind }) => !["adder", "group", "counter"].includes(kind))
+    .map(row);
+  if (!type && !note && !rows.length) return [];
   return element(
     "section",
     {},

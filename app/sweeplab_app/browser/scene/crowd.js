@@ -2,27 +2,6 @@
 
 import { extent } from "./geometry.js";
 
-const WALL_DIRECTIONS = 120;
-
-/** The set holds the centres of cells, so their wall is one radius further out. */
-export function wall(outline, radii) {
-  if (!radii || !outline.x.length) return outline;
-  const radius = extent(radii)[1];
-  const points = { x: [], y: [] };
-  for (let k = 0; k < WALL_DIRECTIONS; k++) {
-    const angle = (2 * Math.PI * k) / WALL_DIRECTIONS;
-    const [ux, uy] = [Math.cos(angle), Math.sin(angle)];
-    const reach = (corner) => ux * outline.x[corner] + uy * outline.y[corner];
-    const farthest = outline.x.reduce(
-      (best, _, corner) => (reach(corner) > reach(best) ? corner : best),
-      0,
-    );
-    points.x.push(outline.x[farthest] + radius * ux);
-    points.y.push(outline.y[farthest] + radius * uy);
-  }
-  return points;
-}
-
 /** The largest pressure and contact force so far, which set the scales of colour and width. */
 export function peaks(frames) {
   for (const { crowd } of frames)

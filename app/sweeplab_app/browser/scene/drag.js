@@ -56,6 +56,7 @@ export class Drag {
   /** Start from where the motion begins, with room to move. */
   async start() {
     if (!(await this.startAt(0))) return;
+    if (!this.#player.run.is_bounded) return;
     const { x, y } = placed(this.#player.run.outline, this.#scene.heldPose);
     const [[left, right], [bottom, top]] = [extent(x), extent(y)];
     const room = Math.max(right - left, top - bottom) * 0.6;

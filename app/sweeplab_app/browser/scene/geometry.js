@@ -11,6 +11,26 @@ export function placed(outline, { centre_x, centre_y, angle, scale }) {
   return { x, y };
 }
 
+/** The part of a convex outline that lies in the box [left, bottom, right, top]. */
+export function clipped(outline, [left, bottom, right, top]) {
+  const heights = [(x) => x - left, (x) => right - x, (_, y) => y - bottom, (_, y) => top - y];
+  return heights.reduce(wherePositive, outline);
+}
+
+function wherePositive({ x, y }, heightOf) {
+  const kept = { x: [], y: [] };
+  x.forEach((_, k) => {
+    const next = (k + 1) % x.length;
+    const [here, there] = [heightOf(x[k], y[k]), heightOf(x[next], y[next])];
+    for (const [axis, values] of Object.entries({ x, y })) {
+      if (here >= 0) kept[axis].push(values[k]);
+      if (here >= 0 !== there >= 0)
+        kept[axis].push((there * values[k] - here * values[next]) / (there - here));
+    }
+  });
+  return kept;
+}
+
 /** The point itself if it is within an anticlockwise outline, or else the nearest point on it. */
 export function clamped(outline, x, y) {
   let [inside, nearest, least] = [true, [x, y], Infinity];

@@ -1,7 +1,9 @@
-// The ways to take hold of the set: a press on it, its two handles, and the arrow keys.
+// The ways to take hold of the set: a press on it, its two handles, and the arrow keys. A press
+// on an obstacle takes hold of that instead.
 
 import { setText } from "../dom.js";
 import { clamped } from "./geometry.js";
+import { obstacleAt, obstacleMover } from "./obstacles.js";
 
 const KEY_PIXELS = 10;
 const KEY_RADIANS = Math.PI / 24;
@@ -13,8 +15,9 @@ const PIXELS_OF_WALL = 3;
 const PIXELS_CLEAR = 34;
 
 /** Keep the pointer's moves from Bokeh, which would pan. A second finger gives them back, to zoom. */
-function whileHeld(onMove) {
+function whileHeld(onMove, onRelease = () => {}) {
   const held = new AbortController();
+  held.signal.onabort = onRelease;
   const options = { capture: true, signal: held.signal };
   const follow = (event) => {
     event.stopPropagation();
@@ -24,6 +27,11 @@ function whileHeld(onMove) {
   for (const name of ["pointerup", "pointercancel", "pointerdown"]) {
     addEventListener(name, () => held.abort(), options);
   }
+}
+
+function isDrag(press, event) {
+  const moved = Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY);
+  return moved >= (PIXELS_TO_DRAG[press.pointerType] ?? PIXELS_TO_DRAG.other);
 }
 
 export class Handles {
@@ -38,17 +46,36 @@ export class Handles {
     this.#area = shell.byId("scene-area");
     this.#area.addEventListener("pointerdown", (event) => this.#press(event), true);
     this.#area.addEventListener("pointermove", (event) =>
-      this.#area.classList.toggle("over-set", this.#isOnSet(event)),
+      this.#area.classList.toggle("over-set", this.#isOnSet(event) || this.#obstacleAt(event) >= 0),
     );
     shell.byId("move-handle").onkeydown = (event) => this.#nudge(event, event.shiftKey);
     shell.byId("turn-handle").onkeydown = (event) => this.#nudge(event, true);
     player.on("frame", () => drag.active && this.#place());
   }
 
-  /** Without controls the motion is Python's, and nothing could end a drag. */
+  /** Shift leaves the press to Bokeh. Without controls all is Python's, and nothing could end a drag. */
+  #mayHold(event) {
+    return !event.shiftKey && !this.#shell.classList.contains("bare");
+  }
+
+  #obstacleAt(event) {
+    return this.#mayHold(event) ? obstacleAt(event, this.#scene, this.#player) : -1;
+  }
+
+  #holdObstacle(press, k) {
+    const [shell, player, scene] = [this.#shell, this.#player, this.#scene];
+    const move = obstacleMover(press, k, { shell, player }, scene);
+    scene.steady = true;
+    let started = false;
+    whileHeld(
+      (event) => (started ||= isDrag(press, event)) && move(event),
+      () => player.settled.then(() => (scene.steady = false)),
+    );
+  }
+
   #isOnSet(event) {
     const { wall, viewport } = this.#scene;
-    if (!wall?.x.length || event.shiftKey || this.#shell.classList.contains("bare")) return false;
+    if (!wall?.x.length || !this.#mayHold(event)) return false;
     const [x, y] = viewport.toPlane(event);
     const [nearX, nearY] = clamped(wall, x, y);
     return Math.hypot(nearX - x, nearY - y) <= PIXELS_OF_WALL * viewport.pixel;
@@ -84,8 +111,10 @@ export class Handles {
   #press(event) {
     if (!event.isPrimary || event.button || event.target.closest("#zoom")) return;
     const handle = event.target.closest(".handle");
-    if (!handle && !this.#isOnSet(event)) return;
+    const obstacle = handle ? -1 : this.#obstacleAt(event);
+    if (!handle && obstacle < 0 && !this.#isOnSet(event)) return;
     event.preventDefault();
+    if (obstacle >= 0) return this.#holdObstacle(event, obstacle);
     const focus = this.#drag.active
       ? (handle ?? this.#shell.byId("move-handle"))
       : this.#shell.frame;
@@ -102,8 +131,7 @@ export class Handles {
     let started = null;
     return async (event) => {
       if (!heldPose) {
-        const moved = Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY);
-        if (!started && moved < (PIXELS_TO_DRAG[press.pointerType] ?? PIXELS_TO_DRAG.other)) return;
+        if (!started && !isDrag(press, event)) return;
         started ??= this.#drag.startAt(pose.t);
         await started;
       }

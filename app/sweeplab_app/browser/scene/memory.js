@@ -1,6 +1,7 @@
 // The layers that show the past: bonds to earlier positions, and earlier outlines.
 
-import { extent, placed } from "./geometry.js";
+import { extent } from "./geometry.js";
+import { outlineIn } from "./walls.js";
 
 const EARLIER_SETS = 14;
 
@@ -34,12 +35,13 @@ export function bonds(frames, now, [x, y]) {
   return segments;
 }
 
-export function earlierSets(frames, now, duration) {
+export function earlierSets(frames, now, duration, inView) {
   const sets = { xs: [], ys: [], alpha: [] };
   const spacing = duration / (2 * EARLIER_SETS);
   for (let k = Math.ceil(frames.list[0].t / spacing); k * spacing < now.t; k++) {
     const then = frames.list[frames.indexAt(k * spacing)];
-    const { x, y } = placed(then.run.outline, then);
+    const { x, y } = outlineIn(then, then, inView);
+    if (!x.length) continue;
     sets.xs.push([...x, x[0]]);
     sets.ys.push([...y, y[0]]);
     sets.alpha.push(0.15 + 0.55 * Math.exp((-3 * (now.t - then.t)) / duration));

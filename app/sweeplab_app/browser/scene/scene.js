@@ -3,22 +3,39 @@
 import { setText } from "../dom.js";
 import { painterOf } from "../internals.js";
 import { column, path } from "../player/frames.js";
-import { crowdLayers, peaks, wall } from "./crowd.js";
-import { arrowhead, clamped, extent, placed, point, thinned, union } from "./geometry.js";
+import { crowdLayers, peaks } from "./crowd.js";
+import { arrowhead, clamped, extent, point, thinned, union } from "./geometry.js";
 import { bonds, earlierSets } from "./memory.js";
 import { pinnedLayers } from "./pinned-layers.js";
 import { Sources } from "./sources.js";
 import { Viewport } from "./viewport.js";
+import { obstaclesIn, outlineIn, wall } from "./walls.js";
 
 /** From this step on, each step gets a marker. */
 const COARSE_STEP = 0.04;
 const MOST_MARKERS = 600;
+
+/** The box [left, bottom, right, top] of the particle, its average and its twin, or of the cells. */
+function boxAround(frames) {
+  const along = (axis) =>
+    frames.flatMap((frame) =>
+      frame.crowd
+        ? extent(frame.crowd[axis])
+        : ["", "_avg", "_classical"].map((end) => frame[axis + end]),
+    );
+  const [[left, right], [bottom, top]] = [extent(along("x")), extent(along("y"))];
+  return [left, bottom, right, top];
+}
 
 export class Scene {
   /** While the set is dragged: its pose under the pointer, which is ahead of the frames. */
   heldPose = null;
   /** The wall of the set, as it was last drawn. */
   wall = null;
+  /** The obstacles' outlines, as they were last drawn, or false. */
+  obstacles = false;
+  /** While an obstacle is dragged, the view must not shift under the hand. */
+  steady = false;
   #shell;
   #screen;
   #player;
@@ -42,11 +59,15 @@ export class Scene {
       // The view must not shift under a hand that has just taken hold of the set.
       if (!detail.samples && (detail.fresh || !player.endless)) this.#fit();
     });
+    player.on("status", () => player.run.is_bounded || player.endless || this.#fit());
   }
 
   #fit() {
-    const runs = [this.#player.run, this.#pinned.run].filter(Boolean);
-    this.viewport.hold(union(...runs.map(({ bounds }) => bounds)));
+    if (this.steady) return;
+    const players = [this.#player, this.#pinned].filter(({ run }) => run);
+    // An unbounded set says little about where the motion will go, so its steps count too.
+    const steps = players.flatMap(({ run, frames }) => (run.is_bounded ? [] : frames.list));
+    this.viewport.hold(union(...players.map(({ run }) => run.bounds), boxAround(steps)));
   }
 
   /** The size in the plane of one pixel of a mark, which a presentation enlarges. */
@@ -66,17 +87,27 @@ export class Scene {
     const { frames, frame, run, time, endless } = this.#player;
     if (!frame) return this.#sources.showOnly({});
     const history = this.#history();
-    const outline = placed((this.heldPose ? run : frame.run).outline, this.heldPose ?? frame);
+    const { inView } = this.viewport;
+    const outline = outlineIn(
+      this.heldPose ?? frame,
+      this.heldPose ? { ...frame, run } : frame,
+      inView,
+    );
+    this.obstacles = obstaclesIn(frame);
     this.wall = wall(outline, frame.run.radii);
     this.#sources.showOnly({
-      ...pinnedLayers(this.#pinned, (name) => this.#on(name), this.#markPixel),
+      ...pinnedLayers(this.#pinned, (name) => this.#on(name), this.#markPixel, inView),
+      obstacles: this.obstacles,
       outline: this.#on("set") && this.wall,
       centre_path:
         this.#on("path") && (endless ? path(frames.list, "centre_x", "centre_y") : run.path),
-      earlier_sets: this.#on("earlier") && earlierSets(frames, frame, time.T),
+      earlier_sets: this.#on("earlier") && earlierSets(frames, frame, time.T, inView),
       ...(frame.crowd ? this.#crowd() : this.#particle(history)),
     });
-    if (time.endless && !this.heldPose) this.#follow(outline, history);
+    if (!time.endless || this.heldPose) return;
+    const [left, bottom, right, top] = boxAround([frame]);
+    const core = { x: [left - 1, right + 1], y: [bottom - 1, top + 1] };
+    this.#follow(run.is_bounded ? outline : core, history);
   }
 
   #particle(history) {
@@ -120,7 +151,9 @@ export class Scene {
     );
     return {
       solved_outline:
-        this.#on("set") && this.heldPose && wall(placed(frame.run.outline, frame), frame.run.radii),
+        this.#on("set") &&
+        this.heldPose &&
+        wall(outlineIn(frame, frame, this.viewport.inView), frame.run.radii),
       cells: this.#on("cells") && layers.cells,
       contacts: this.#on("contacts") && layers.contacts,
       cell_arrows: this.#on("arrow") && layers.cell_arrows,

@@ -19,11 +19,11 @@ export class Viewport {
       this.#show();
       onChange();
     });
-    screen.watch(["zoom"], ({ zoom }) => same(zoom, this.#inView) || this.#show());
+    screen.watch(["zoom"], ({ zoom }) => same(zoom, this.inView) || this.#show());
     for (const range of [plot.x_range, plot.y_range]) {
       watch(range, ["start", "end"], () => {
         // Bokeh's pan and wheel move one range after the other.
-        if (!this.#applying) queueMicrotask(() => screen.set({ zoom: this.#inView }));
+        if (!this.#applying) queueMicrotask(() => screen.set({ zoom: this.inView }));
         onChange();
       });
     }
@@ -56,7 +56,7 @@ export class Viewport {
     return this.#box;
   }
 
-  get #inView() {
+  get inView() {
     const { x_range: x, y_range: y } = this.#plot;
     return [x.start, y.start, x.end, y.end];
   }
@@ -98,9 +98,9 @@ export class Viewport {
   }
 
   #zoom(factor) {
-    const [left, bottom, right, top] = this.#inView;
+    const [left, bottom, right, top] = this.inView;
     this.#look((left + right) / 2, (bottom + top) / 2, this.pixel * factor);
-    this.#screen.set({ zoom: this.#inView });
+    this.#screen.set({ zoom: this.inView });
   }
 
   #look(x, y, pixel) {

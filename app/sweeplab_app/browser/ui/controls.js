@@ -197,7 +197,46 @@ function adder(spec, submit) {
   };
 }
 
-const BUILDERS = { slider, recorded, axes, text, summary: text, choice, switch: toggle, adder };
+/** The heading of one item of a list, with the button that removes it. */
+function group({ key, label }, submit) {
+  const remove = button("×", () => field.send(null), {
+    ariaLabel: `Remove ${label}`,
+    title: "Remove",
+  });
+  const field = new Field(key, remove, submit);
+  const row = element("div", { className: "row group" }, element("h3", {}, label), remove);
+  return { nodes: [row, field.problem], show: () => field.release() };
+}
+
+/** The button that adds an item to a list. */
+function counter({ key, action, value }, submit) {
+  const field = new Field(
+    key,
+    button(action, () => field.send("new")),
+    submit,
+  );
+  let count = value;
+  return {
+    nodes: [element("div", { className: "row" }, field.input), field.problem],
+    show(next) {
+      if (next.value !== count) field.problem.replaceChildren();
+      count = next.value;
+    },
+  };
+}
+
+const BUILDERS = {
+  slider,
+  recorded,
+  axes,
+  text,
+  summary: text,
+  choice,
+  switch: toggle,
+  adder,
+  group,
+  counter,
+};
 
 export function control(spec, submit) {
   const { nodes, show, explained } = BUILDERS[spec.kind](spec, submit);
