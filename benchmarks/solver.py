@@ -17,6 +17,11 @@ KERNELS = {
     "algebraic": (sl.Algebraic(4), 12),
     "formula": (sl.FormulaKernel("(1 + a)^-4"), 20),
 }
+OBSTACLES = (
+    sl.Obstacle(1, 0.5, 0.3),
+    sl.Obstacle(-1, -0.5, 0.1, length=1, angle="t"),
+    sl.Obstacle("cos(t)", -1, 0.25),
+)
 
 
 def in_c(library):
@@ -48,6 +53,13 @@ def main():
     ellipse = sl.FormulaShape("1 - (x/0.8)^2 - (y/0.4)^2")
     built_in, formula = best_times(simulating(T=500), simulating(T=500, shape=ellipse))
     report("formula ellipse, against the disk", formula / built_in, "x", at_most=200)
+    breathing = sl.FormulaShape("1 - (x/(0.8 + 0.5 sin(3t)))^2 - (y/0.4)^2")
+    rigid, deforming = best_times(
+        simulating(T=90, shape=ellipse), simulating(T=90, shape=breathing)
+    )
+    report("deforming formula ellipse, against the rigid one", deforming / rigid, "x", at_most=5)
+    (among,) = best_times(simulating(T=9, shape=sl.Disk(1.5), obstacles=OBSTACLES))
+    report("the paper's 1,801 steps among three obstacles", 1e3 * among, "ms", at_most=50)
     for name, (kernel, most) in KERNELS.items():
         short, long = best_times(simulating(T=500, kernel=kernel), simulating(kernel=kernel))
         report(f"10^6 steps against 10^5, {name} kernel", long / short, "x", at_most=most)

@@ -20,7 +20,7 @@ def _signature(function: Callable[..., Any]) -> inspect.Signature | None:
         return None  # compiled functions do not all say what they take
 
 
-def takes(function: Callable[..., Any], *names: str) -> bool:
+def _takes(function: Callable[..., Any], *names: str) -> bool:
     """Whether `function` can be called with one value for each of `names`, as far as it says."""
     try:
         if signature := _signature(function):
@@ -30,9 +30,16 @@ def takes(function: Callable[..., Any], *names: str) -> bool:
     return True
 
 
+def needs_time(projection: Callable[..., Any]) -> bool:
+    """Whether it is a function of (point, t). One of (x, y) is a mistake, and does not count."""
+    signature = _signature(projection)
+    takes_two = not _takes(projection, "point") and _takes(projection, "point", "t")
+    return takes_two and signature is not None and "y" not in signature.parameters
+
+
 def check_arguments(key: str, function: Callable[..., Any], *names: str) -> None:
     """Raises `InputError` unless `function` takes `names`."""
-    if not takes(function, *names) and (signature := _signature(function)):
+    if not _takes(function, *names) and (signature := _signature(function)):
         wanted, taken = ", ".join(names), ", ".join(signature.parameters)
         rule = f"must be a function of ({wanted}), such as lambda {wanted}: …, not of ({taken})"
         raise refusal(key, function, rule)

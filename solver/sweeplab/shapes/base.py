@@ -13,7 +13,7 @@ from sweeplab.errors import InputError
 from sweeplab.numeric import Array, compiled
 from sweeplab.parts import Part
 from sweeplab.stopping import stop_if_asked
-from sweeplab.user_functions import returned_numbers, takes
+from sweeplab.user_functions import needs_time, returned_numbers
 
 # What a projection reports.
 INSIDE, MOVED, UNCONVERGED, FAILED = range(4)
@@ -36,10 +36,6 @@ class Follower:
         The rows end where the set ceases to be one that can be projected on, and the text says why.
         """
         return t[:, None].copy(), ""
-
-
-def needs_time(projection: Callable[..., Any]) -> bool:
-    return not takes(projection, "point") and takes(projection, "point", "t")
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,12 @@ from sweeplab.numeric import Array, compiled, lengths
 from sweeplab.parts import FormulaPart, setting
 from sweeplab.settings import Choice, Expression
 from sweeplab.shapes import bracket
-from sweeplab.shapes.base import INSIDE, Follower, Projection, Shape, needs_time
+from sweeplab.shapes.base import INSIDE, Follower, Projection, Shape
 from sweeplab.shapes.newton import by_newton
 from sweeplab.shapes.survey import LARGEST_BOUNDED, deforms, survey
 from sweeplab.shapes.tracing import traced
 from sweeplab.shapes.tracking import Tracker
-from sweeplab.user_functions import check_arguments, returned_numbers
+from sweeplab.user_functions import check_arguments, needs_time, returned_numbers
 
 
 @dataclass(frozen=True)
