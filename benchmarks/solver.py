@@ -53,10 +53,8 @@ def main():
     ellipse = sl.FormulaShape("1 - (x/0.8)^2 - (y/0.4)^2")
     built_in, formula = best_times(simulating(T=500), simulating(T=500, shape=ellipse))
     report("formula ellipse, against the disk", formula / built_in, "x", at_most=200)
-    breathing = sl.FormulaShape("1 - (x/(0.8 + 0.5 sin(3t)))^2 - (y/0.4)^2")
-    rigid, deforming = best_times(
-        simulating(T=90, shape=ellipse), simulating(T=90, shape=breathing)
-    )
+    pulsing = sl.FormulaShape("1 - (x/(0.8 + 0.5 sin(3t)))^2 - (y/0.4)^2")
+    rigid, deforming = best_times(simulating(T=90, shape=ellipse), simulating(T=90, shape=pulsing))
     report("deforming formula ellipse, against the rigid one", deforming / rigid, "x", at_most=5)
     (among,) = best_times(simulating(T=9, shape=sl.Disk(1.5), obstacles=OBSTACLES))
     report("the paper's 1,801 steps among three obstacles", 1e3 * among, "ms", at_most=50)

@@ -1,14 +1,16 @@
 """Where a view's requests are worked on: never on the event loop.
 
-Most take a few milliseconds, in a thread. With workers, a visitor who has just been costly goes to
-a process of low priority, and so cannot slow the class.
+What a visitor's last request cost decides where the next goes. Quick ones take turns in a thread,
+since side by side they only fight over the GIL. Longer ones are mostly in the solver, which does
+without it, and wait for nobody. After a costly one, a visitor goes to a process of low priority for
+a while, if there are workers, and so cannot slow the class.
 """
 
 import asyncio
 import logging
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
@@ -24,11 +26,11 @@ from sweeplab_app.visit.visit import Visit
 
 Handler: TypeAlias = Callable[[Visit, Any], Reply]
 
-QUICK_SECONDS, COSTLY_SECONDS, COSTLY_FOR = 0.02, 0.06, 30
+QUICK_SECONDS, COSTLY_SECONDS = 0.005, 0.06  # of a processor
+LONGEST_TURN, COSTLY_FOR = 0.02, 30
 
-# Quick requests only fight over the GIL if they run side by side, so they take turns. The other
-# threads are for those that turn out to be costly. A Jupyter kernel has several event loops.
 _threads = ThreadPoolExecutor(32, "visit")
+# A Jupyter kernel has several event loops.
 _quick_turns: WeakKeyDictionary[asyncio.AbstractEventLoop, asyncio.Lock] = WeakKeyDictionary()
 
 
@@ -60,7 +62,7 @@ class Desk:
         self._visit = Visit(scenario())
         self._jobs = Jobs(scenario, lambda: self._visit.pinned_scenario, with_workers)
         self._turn = asyncio.Lock()
-        self._costly_until = 0.0
+        self._last_seconds = self._costly_until = 0.0
 
     async def answer(self, fields: Mapping[str, Any]) -> Answer:
         try:
@@ -97,15 +99,16 @@ class Desk:
 
     async def _work_on(self, handler: Handler, request: Request) -> Reply:
         work = partial(_worked_on, self._visit, handler, request)
+        pending: Awaitable[Done]
         if time.monotonic() < self._costly_until and self._with_workers and workers.started():
             pending = workers.do(work)
         else:
-            pending = _in_thread(work)
-        seconds = math.inf  # of a request that runs out of time
+            pending = _in_turn(work) if self._last_seconds < QUICK_SECONDS else _in_thread(work)
+        self._last_seconds = math.inf  # of a request that runs out of time
         try:
-            self._visit, reply, seconds = await pending
+            self._visit, reply, self._last_seconds = await pending
         finally:
-            if seconds > COSTLY_SECONDS:
+            if self._last_seconds > COSTLY_SECONDS:
                 self._costly_until = time.monotonic() + COSTLY_FOR
         return self._refusal(reply) if isinstance(reply, Exception) else reply
 
@@ -121,8 +124,12 @@ def _worked_on(visit: Visit, handler: Handler, request: Request) -> Done:
     return Done(visit, outcome, time.thread_time() - started)
 
 
-async def _in_thread(work: Callable[[], Done]) -> Done:
+def _in_thread(work: Callable[[], Done]) -> Awaitable[Done]:
+    return asyncio.wrap_future(_threads.submit(work))
+
+
+async def _in_turn(work: Callable[[], Done]) -> Done:
     async with _quick_turns.setdefault(asyncio.get_running_loop(), asyncio.Lock()):
-        pending = asyncio.wrap_future(_threads.submit(work))
-        await asyncio.wait([pending], timeout=QUICK_SECONDS)
+        pending = asyncio.ensure_future(_in_thread(work))
+        await asyncio.wait([pending], timeout=LONGEST_TURN)
     return await pending

@@ -54,9 +54,7 @@ def serve_page(site: Site, show: bool) -> None:
 async def _serve(site: Site, show: bool) -> None:
     server = _listening(site)
     signal.signal(signal.SIGINT, signal.default_int_handler)  # Panel's would wait for the warm-up
-    print(
-        "Warming up the solver. The first time, this compiles it for a minute or two.", flush=True
-    )
+    print("Warming up the solver. Compiling it the first time takes a minute or two.", flush=True)
     warm_up()
     handlers.works()
     workers.start()

@@ -24,6 +24,7 @@ from sweeplab.figures.view import memory_samples
 from sweeplab.numeric import Array
 from sweeplab.trajectory import Trajectory
 
+USUAL_SHARE, MOST_TIMES_USUAL = 0.8, 3
 LABELS = ("$x$", "$y$")
 
 
@@ -44,6 +45,13 @@ def _particle(axes: Axes, run: Trajectory) -> Layer:
     return traced(axes, run.position, TRACES["particle"])
 
 
+def _scale_of(peaks: Array) -> float:
+    """Just before an arch buckles its forces have no bound, so the largest may not set a scale."""
+    if not peaks.any():
+        return 1e-9
+    return min(peaks.max(), MOST_TIMES_USUAL * np.quantile(peaks[peaks > 0], USUAL_SHARE))
+
+
 def _disks(axes: Axes, run: Trajectory, **style: Any) -> EllipseCollection:
     assert run.scenario.cells is not None
     widths = 2 * run.scenario.cells.sizes
@@ -58,7 +66,7 @@ def _cells(axes: Axes, run: Trajectory) -> Layer:
         axes,
         run,
         cmap=LinearSegmentedColormap.from_list("pressure", palette.PRESSURES),
-        norm=PowerNorm(0.5, 0, max(run.pressure.max(), 1e-9)),
+        norm=PowerNorm(0.5, 0, _scale_of(run.pressure.max(axis=1))),
         edgecolor=palette.SET,
         linewidth=0.5,
         array=run.pressure[0],
@@ -70,12 +78,13 @@ def _cells(axes: Axes, run: Trajectory) -> Layer:
 
 def _contacts(axes: Axes, run: Trajectory) -> Layer:
     collection = lines(axes, color=palette.CONTACT, zorder=4, capstyle="round")
-    strongest = max(contacts["force"].max(initial=1e-9) for contacts in run.contacts)
+    strongest = _scale_of(np.array([each["force"].max(initial=0) for each in run.contacts]))
 
     def show(row: int) -> None:
         position, contacts = run.position[row], run.contacts[row]
         ends = np.stack([position[contacts["first"]], position[contacts["second"]]], axis=1)
-        collection.set(segments=ends, linewidth=0.2 + 3 * contacts["force"] / strongest)
+        shares = (contacts["force"] / strongest).clip(max=1)
+        collection.set(segments=ends, linewidth=0.2 + 3 * shares)
 
     return Layer(show, line_key("contact forces", palette.CONTACT))
 

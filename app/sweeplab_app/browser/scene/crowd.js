@@ -2,11 +2,20 @@
 
 import { extent } from "./geometry.js";
 
-/** The largest pressure and contact force so far, which set the scales of colour and width. */
+const [USUAL_SHARE, MOST_TIMES_USUAL] = [0.8, 3];
+
+/** Just before an arch buckles its forces have no bound, so the largest may not set a scale. */
+function scaleOf(peaks) {
+  const sorted = Float64Array.from(peaks.filter((peak) => peak > 0)).sort();
+  const usual = sorted[Math.floor(USUAL_SHARE * sorted.length)];
+  return Math.max(Math.min(sorted.at(-1), MOST_TIMES_USUAL * usual) || 0, 1e-9);
+}
+
+/** The pressure and the contact force that set the scales of colour and width, so far. */
 export function peaks(frames) {
   for (const { crowd } of frames)
     crowd.peaks ??= [crowd.pressure, crowd.force].map((values) => extent(values)[1]);
-  return [0, 1].map((k) => Math.max(extent(frames.map(({ crowd }) => crowd.peaks[k]))[1], 1e-9));
+  return [0, 1].map((k) => scaleOf(frames.map(({ crowd }) => crowd.peaks[k])));
 }
 
 /** The cells stand as they were solved, even where a drag has run ahead of the server. */
@@ -26,7 +35,7 @@ export function crowdLayers({ crowd, run }, [highest, strongest], pixel) {
       y0: pick(y, crowd.first),
       x1: pick(x, crowd.second),
       y1: pick(y, crowd.second),
-      width: crowd.force.map((force) => 0.5 + (widest * force) / strongest),
+      width: crowd.force.map((force) => 0.5 + widest * Math.min(force / strongest, 1)),
     },
     cell_arrows: { x0: crowd.x_avg, y0: crowd.y_avg, x1: x, y1: y },
     cell_heads: arrowheads(crowd, x, y, pixel),

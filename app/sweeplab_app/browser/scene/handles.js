@@ -53,7 +53,7 @@ export class Handles {
     player.on("frame", () => drag.active && this.#place());
   }
 
-  /** Shift leaves the press to Bokeh. Without controls all is Python's, and nothing could end a drag. */
+  /** Shift pans. Without controls the scenario is Python's, and nothing could end a drag. */
   #mayHold(event) {
     return !event.shiftKey && !this.#shell.classList.contains("bare");
   }
