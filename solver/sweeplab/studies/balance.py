@@ -8,7 +8,7 @@ from sweeplab.numeric import Array
 from sweeplab.progress import Progress, announced, part_of
 from sweeplab.scenario import Scenario
 from sweeplab.stepper import simulate_quietly
-from sweeplab.studies.base import NOT_CONVEX, Study, require_one_particle
+from sweeplab.studies.base import Study, require_one_particle
 from sweeplab.studies.excess import excesses
 from sweeplab.trajectory import Trajectory
 
@@ -74,7 +74,7 @@ def energy(scenario: Scenario, *, progress: Progress | bool = False) -> EnergyBa
 def _objections(run: Trajectory) -> tuple[str, ...]:
     scenario = run.scenario
     reasons = {
-        f"the paper's theorems need a convex set, and {NOT_CONVEX}": bool(scenario.obstacles),
+        "the paper's theorems need a convex set, and there are obstacles": bool(scenario.obstacles),
         "the past has infinite energy": run.energy[0] == np.inf,
         "a force does work that the estimate does not count": scenario.forced,
         "it is proved for the rectangular scheme only": scenario.scheme != "rectangular",

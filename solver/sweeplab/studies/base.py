@@ -12,7 +12,10 @@ from sweeplab.scenario import Scenario, checked_scenario
 from sweeplab.summary import on_one_line, preview, summary
 
 ROUNDING = 1e-11
-NOT_CONVEX = "with obstacles the free space is not convex, and the path can jump however small h is"
+NOT_CONVEX = (
+    "The paper's theorems do not apply: with obstacles the free space is not convex, and the path "
+    "can jump however small h is."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,7 +47,7 @@ def require_one_particle(scenario: Scenario, reason: str) -> None:
 
 
 def about_obstacles(scenario: Scenario) -> list[str]:
-    return [f"The paper's theorems do not apply: {NOT_CONVEX}."] if scenario.obstacles else []
+    return [NOT_CONVEX] if scenario.obstacles else []
 
 
 def fitted_order(x: Array, errors: Array, scale: float) -> float | None:
