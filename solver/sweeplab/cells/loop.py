@@ -30,7 +30,7 @@ class Bodies(NamedTuple):
 
 
 class State(NamedTuple):
-    """The cells' places and last moves, and their forces on the wall and obstacles, in radii.
+    """The cells' places and last moves, and, in radii, their forces on the wall and obstacles.
 
     The loop changes these in place, and returns only numbers: Numba crashes if Ctrl-C is pending
     when it has to make a record for Python.

@@ -15,7 +15,7 @@ from sweeplab.formula.machine import evaluate, set_time
 from sweeplab.formula.program import staged
 from sweeplab.numeric import Array, compiled
 from sweeplab.shapes.base import Follower
-from sweeplab.shapes.bracket import FRAME, TIME, shoot
+from sweeplab.shapes.bracket import ENTRY, FRAME, TIME, shoot
 from sweeplab.shapes.survey import survey
 from sweeplab.stopping import stop_if_asked
 
@@ -23,6 +23,7 @@ TIME_A_GLANCE, MOST_STEPS_A_GLANCE = 0.1, 32
 RAYS = 24
 GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread the rays and samples of all glances evenly
 NEARBY, FARTHEST_SEEN = 3.0, 1e3  # times the frame's size
+NEAREST_SAMPLE, FARTHEST_SAMPLE = 0.02, 8.0  # beyond the boundary, times the ray's length
 STEPS_A_CALL = 1024
 
 # The counters.
@@ -38,7 +39,7 @@ class Tracker(Follower):
     def forms(self, t: Array) -> tuple[Array, str]:
         forms, done = np.empty((len(t), TIME + 1)), 0
         forms[:, TIME] = t
-        program, hits = self._program, np.empty((RAYS, 5))
+        program, hits = self._program, np.empty((RAYS, ENTRY))
         steps = int(np.clip(TIME_A_GLANCE / self._h, 1, MOST_STEPS_A_GLANCE))
         while done < len(t):
             stop_if_asked()
@@ -88,14 +89,12 @@ def _is_convex(program: Array, frame: Array, hits: Array, share: float) -> bool:
     for ray in range(RAYS):
         reach, x, y, nx, ny = hits[ray]
         dx, dy, share = x - frame[0], y - frame[1], (share + GOLDEN) % 1
-        if (
-            not evaluate(program, frame[0] + 0.99 * share * dx, frame[1] + 0.99 * share * dy)[0]
-            >= 0
-        ):
+        within = 0.99 * share
+        if not evaluate(program, frame[0] + within * dx, frame[1] + within * dy)[0] >= 0:
             return False
         if reach == math.inf:
             continue
-        beyond = 0.02 * 400**share
+        beyond = NEAREST_SAMPLE * (FARTHEST_SAMPLE / NEAREST_SAMPLE) ** share
         if evaluate(program, x + beyond * dx, y + beyond * dy)[0] > 0:
             return False
         for other in (hits[ray - 1], hits[(ray + 1) % RAYS]):
@@ -161,9 +160,8 @@ def _track(
             return n
         if is_due:
             _copy(now, ahead)
-            counters[KNOWS_AHEAD] = steps > 1 and _glance(
-                program, ahead, t + steps * h, counters, hits
-            )
+            later = t + steps * h
+            counters[KNOWS_AHEAD] = steps > 1 and _glance(program, ahead, later, counters, hits)
             counters[STEPS_LEFT] = steps
         counters[STEPS_LEFT] -= 1
         _copy(now, forms[n])

@@ -59,7 +59,10 @@ export class Scene {
       // The view must not shift under a hand that has just taken hold of the set.
       if (!detail.samples && (detail.fresh || !player.endless)) this.#fit();
     });
-    player.on("status", () => player.run.is_bounded || player.endless || this.#fit());
+    player.on("status", () => {
+      if (player.run.is_bounded || player.endless || this.steady) return;
+      this.viewport.hold(union(this.viewport.box, boxAround(player.frames.list)));
+    });
   }
 
   #fit() {
