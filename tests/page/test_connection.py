@@ -36,8 +36,9 @@ def test_slow_work_is_waited_for_but_a_silent_server_is_not(browser):
     with Server(SWEEPLAB_MAX_REQUEST_SECONDS="600") as server:
         visitor = Visitor(browser, "about:blank", started=False)
         visitor.page.clock.install()
-        visitor.page.goto(f"{server.url}?t=1")
-        expect(visitor.page.locator("#readout-n")).to_have_text("200")
+        # Placing these cells is costly, which sends the visitor to the workers.
+        visitor.page.goto(f"{server.url}?t=0&R=1.5&cells.count=1000&cells.radius=0.038")
+        expect(visitor.page.locator("#readout-n")).to_have_text("0")
         main = psutil.Process(server.process.pid)
 
         def wait_two_minutes():
@@ -50,14 +51,14 @@ def test_slow_work_is_waited_for_but_a_silent_server_is_not(browser):
         for worker in workers:
             worker.suspend()
         try:
-            visitor.page.get_by_role("switch", name="Many cells").check()
+            visitor.page.get_by_role("switch", name="Many cells").uncheck()
             wait_two_minutes()
             expect(visitor.page.locator("#waiting")).to_contain_text("Waiting for Python")
             expect(visitor.page.locator("#alerts")).to_be_empty()
         finally:
             for worker in workers:
                 worker.resume()
-        visitor.until("modelNamed('cells').data.x.length === 20")
+        visitor.until("modelNamed('cells').data.x.length === 0")
         expect(visitor.page.locator("#waiting")).to_be_empty()
 
         main.suspend()

@@ -27,6 +27,7 @@ PATHS = {
     "past": ("Before t = 0: a number, or a formula in t.", (-5, 5)),
     "force": ("A push: a number, or a formula in t.", (-3, 3)),
 }
+ABOUT_OBSTACLES = "Drag an obstacle to its place. Its x, y and angle may be formulas in t."
 IN_PYTHON = {"note": "This is defined in Python, and can only be changed there.", "controls": []}
 LONGEST_SHOWN_LIST = 60
 
@@ -134,12 +135,10 @@ def _obstacles(tables: list[Document]) -> dict[str, Any]:
         for name, kind in settings_of(Obstacle).items():
             names = {"label": f"{title} {name}", "caption": name}
             controls.append(control(f"{key}.{name}", kind, table[name]) | names)
-    help = (
-        "Drag one to its place. With a length it is a bar; x, y and the angle may be formulas in t."
-    )
-    adder = {"key": "obstacle", "kind": "counter", "label": "Obstacles", "value": len(tables)}
-    adder |= {"action": "Add an obstacle", "help": f"{help} At most {limits().obstacles}."}
-    return {"controls": [*controls, adder]}
+    if controls:
+        controls[-1]["help"] = f"{ABOUT_OBSTACLES} At most {limits().obstacles}."
+    counter = {"key": "obstacle", "kind": "counter", "label": "Obstacles", "value": len(tables)}
+    return {"selector": {**counter, "action": "Add an obstacle"}, "controls": controls}
 
 
 def _parameters(values: dict[str, float]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ function section({ title, selector, note, controls, hidden, folded }) {
   if (hidden || folded || selector?.value === false) return [];
   const type = selector?.kind === "choice" && element("span", {}, selector.value);
   const rows = controls
-    .filter(({ kind }) => !["adder", "group", "counter"].includes(kind))
+    .filter(({ kind }) => !["adder", "group"].includes(kind))
     .map(row);
   if (!type && !note && !rows.length) return [];
   return element(
