@@ -10,9 +10,7 @@ function row({ label, value }) {
 function section({ title, selector, note, controls, hidden, folded }) {
   if (hidden || folded || selector?.value === false) return [];
   const type = selector?.kind === "choice" && element("span", {}, selector.value);
-  const rows = controls
-    .filter(({ kind }) => !["adder", "group"].includes(kind))
-    .map(row);
+  const rows = controls.filter(({ kind }) => !["adder", "group"].includes(kind)).map(row);
   if (!type && !note && !rows.length) return [];
   return element(
     "section",
