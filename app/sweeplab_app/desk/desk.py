@@ -1,9 +1,9 @@
-"""Where a view's requests are worked on: never on the event loop.
+"""Where a view's requests are worked on: in a thread or a process, so that none holds up the rest.
 
-What a visitor's last request cost decides where the next goes. Quick ones take turns in a thread,
-since side by side they only fight over the GIL. Longer ones are mostly in the solver, which does
-without it, and wait for nobody. After a costly one, a visitor goes to a process of low priority for
-a while, if there are workers, and so cannot slow the class.
+What a visitor's last request cost decides where the next goes. For a quick one the event loop
+stands by for a moment, since side by side they would only fight over the GIL. Longer ones are
+mostly in the solver, which does without it. After a costly one, a visitor goes to a process of low
+priority for a while, if there are workers, and so cannot slow the class.
 """
 
 import asyncio
@@ -11,10 +11,9 @@ import logging
 import math
 import time
 from collections.abc import Awaitable, Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
-from weakref import WeakKeyDictionary
 
 from sweeplab import InputError, RunError, Scenario
 from sweeplab_app.desk import workers
@@ -27,11 +26,9 @@ from sweeplab_app.visit.visit import Visit
 Handler: TypeAlias = Callable[[Visit, Any], Reply]
 
 QUICK_SECONDS, COSTLY_SECONDS = 0.005, 0.06  # of a processor
-LONGEST_TURN, COSTLY_FOR = 0.02, 30
+LONGEST_STANDBY, COSTLY_FOR = 0.008, 30
 
 _threads = ThreadPoolExecutor(32, "visit")
-# A Jupyter kernel has several event loops.
-_quick_turns: WeakKeyDictionary[asyncio.AbstractEventLoop, asyncio.Lock] = WeakKeyDictionary()
 
 
 class Change(NamedTuple):
@@ -103,7 +100,7 @@ class Desk:
         if time.monotonic() < self._costly_until and self._with_workers and workers.started():
             pending = workers.do(work)
         else:
-            pending = _in_turn(work) if self._last_seconds < QUICK_SECONDS else _in_thread(work)
+            pending = _in_thread(work, LONGEST_STANDBY if self._last_seconds < QUICK_SECONDS else 0)
         self._last_seconds = math.inf  # of a request that runs out of time
         try:
             self._visit, reply, self._last_seconds = await pending
@@ -124,12 +121,7 @@ def _worked_on(visit: Visit, handler: Handler, request: Request) -> Done:
     return Done(visit, outcome, time.thread_time() - started)
 
 
-def _in_thread(work: Callable[[], Done]) -> Awaitable[Done]:
-    return asyncio.wrap_future(_threads.submit(work))
-
-
-async def _in_turn(work: Callable[[], Done]) -> Done:
-    async with _quick_turns.setdefault(asyncio.get_running_loop(), asyncio.Lock()):
-        pending = asyncio.ensure_future(_in_thread(work))
-        await asyncio.wait([pending], timeout=LONGEST_TURN)
-    return await pending
+async def _in_thread(work: Callable[[], Done], standby: float) -> Done:
+    pending = _threads.submit(work)
+    wait([pending], timeout=standby)
+    return pending.result() if pending.done() else await asyncio.wrap_future(pending)
