@@ -142,6 +142,8 @@ def test_a_projection_that_takes_the_time_follows_the_literal_scheme():
     [
         ("1 - t - x^2 - y^2", "is empty", 1, 1),
         ("min(1 - x^2 - y^2, x^2 + y^2 + 1 - t)", "is not convex", 1.005, 1.05),
+        # r = 1 + a cos(3θ) is convex up to a = 1/10.
+        ("1 + 0.05 t cos(3 atan2(y, x)) - hypot(x, y)", "is not convex", 2.005, 2.03),
         ("y - (1 - t) x^2", "is not convex", 1.005, 1.005),
         ("max(1 - x^2 - y^2, 1 - (x - 4 max(t - 2, 0))^2 - y^2)", "is not convex", 2.005, 2.1),
     ],

@@ -24,6 +24,7 @@ RAYS = 24
 GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread the rays and samples of all glances evenly
 NEARBY, FARTHEST_SEEN = 3.0, 1e3  # times the frame's size
 NEAREST_SAMPLE, FARTHEST_SAMPLE = 0.02, 8.0  # beyond the boundary, times the ray's length
+SHORTEST_TANGENT, LONGEST_TANGENT, TILT = 0.04, 0.25, 1e-4  # times the ray's length; outwards
 STEPS_A_CALL = 1024
 
 # The counters.
@@ -85,7 +86,10 @@ def _move_inside(program: Array, frame: Array) -> bool:
 
 @compiled
 def _is_convex(program: Array, frame: Array, hits: Array, share: float) -> bool:
-    """No hit may lie beyond its neighbours' tangents. Each ray has a sample inside and outside."""
+    """No hit may lie beyond its neighbours' tangents.
+
+    Each ray also has a sample inside, one outside, and one on its tangent, which a dent covers.
+    """
     for ray in range(RAYS):
         reach, x, y, nx, ny = hits[ray]
         dx, dy, share = x - frame[0], y - frame[1], (share + GOLDEN) % 1
@@ -96,6 +100,11 @@ def _is_convex(program: Array, frame: Array, hits: Array, share: float) -> bool:
             continue
         beyond = NEAREST_SAMPLE * (FARTHEST_SAMPLE / NEAREST_SAMPLE) ** share
         if evaluate(program, x + beyond * dx, y + beyond * dy)[0] > 0:
+            return False
+        along = np.hypot(dx, dy) * (SHORTEST_TANGENT + (LONGEST_TANGENT - SHORTEST_TANGENT) * share)
+        side = 1 if ray % 2 else -1
+        tx, ty = TILT * nx - side * ny, TILT * ny + side * nx
+        if evaluate(program, x + along * tx, y + along * ty)[0] > 0:
             return False
         for other in (hits[ray - 1], hits[(ray + 1) % RAYS]):
             ox, oy = other[1] - x, other[2] - y
