@@ -161,7 +161,7 @@ def test_an_obstacle_s_force_counts_in_the_pressure():
 def test_cells_start_clear_and_get_through_the_constriction():
     run = sl.simulate(sl.load("cells-constricted"))
     close(run.position[0], run.average[0], 1e-12)
-    assert (run.position[-1, :, 0] > 0).sum() > (run.position[0, :, 0] > 0).sum() + 5
+    assert (run.position[-1, :, 0] > 0).sum() > (run.position[0, :, 0] > 0).sum() + 15
 
 
 def test_chunking_changes_no_bit():
