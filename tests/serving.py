@@ -136,6 +136,10 @@ class View:
             self.tab.wait_for_timeout(20)
         np.testing.assert_allclose(drawn, expected, rtol=0, atol=tolerance)
 
+    def obstacle_centres(self):
+        script = f"['xs', 'ys'].map(key => {self.model}('obstacles').data[key].map(v => [...v]))"
+        return np.mean(self.tab.evaluate(script), axis=2).T
+
     def in_view(self):
         """The left, bottom, right and top of the scene."""
         return self.tab.evaluate(f"""(({{ x_range: x, y_range: y }}) =>

@@ -44,6 +44,8 @@ def test_a_link_with_every_key_of_the_page_keeps_its_meaning():
         ("zoom=0,0,0,1", "zoom.*left < right"),
         ("zoom=0,0,1,inf", "zoom"),
         ("sliders=epsilom", 'sliders = "epsilom".*epsilon'),
+        ("sliders=obstacle.2.x,obstacle.1.radios", '"obstacle.1.radios".*obstacle.1.radius'),
+        ("sliders=obstacles", 'sliders = "obstacles"'),
         ("speed=0", "speed.*above 0"),
         ("option.finest=5", "option.finest.*needs a tab"),
         ("tab=convergence&option.fine=5", "option.fine.*are finest"),

@@ -2,30 +2,22 @@ import numpy as np
 from playwright.sync_api import expect
 
 import sweeplab as sl
-from tests.serving import MODEL
+from sweeplab.parts import settings_of
 from tests.support import close
-
-OBSTACLE_CENTRES = f"""() => {{
-    const {{ xs, ys }} = {MODEL}('obstacles').data;
-    const mean = values => values.reduce((a, b) => a + b) / values.length;
-    return xs.map((x, k) => [mean(x), mean(ys[k])]);
-}}"""
 
 
 def test_an_obstacle_is_added_edited_dragged_and_removed(visit):
     visitor = visit("?preset=snapping-bar&t=2")
     scenario = sl.load("snapping-bar")
     visitor.draws("position", sl.simulate(scenario).position[400])
-    close(visitor.page.evaluate(OBSTACLE_CENTRES), [[1, 0]], 1e-5)
+    close(visitor.obstacle_centres(), [[1, 0]], 1e-5)
 
     view = visitor.in_view()
     visitor.page.mouse.move(*visitor.on_screen(1, 0))
     visitor.page.mouse.down()
     visitor.page.mouse.move(*visitor.on_screen(0.5, 0.4), steps=4)
     visitor.page.mouse.up()
-    visitor.awaits(
-        lambda: np.allclose(visitor.page.evaluate(OBSTACLE_CENTRES), [0.5, 0.4], 0, 0.02)
-    )
+    visitor.awaits(lambda: np.allclose(visitor.obstacle_centres(), [0.5, 0.4], 0, 0.02))
     x, y = (visitor.field(f"Obstacle 1 {axis}").input_value() for axis in "xy")
     assert x.startswith("(t - 1) - 0.")
     moved = scenario.replace(obstacles=[sl.Obstacle(x, y, 0.15, 2, 1.2)])
@@ -42,6 +34,11 @@ def test_an_obstacle_is_added_edited_dragged_and_removed(visit):
     expect(visitor.field("Obstacle 1 radius")).to_have_value("0.4")
     visitor.draws("position", [0, 0])
     visitor.awaits(lambda: "obstacle.1.radius=0.4" in visitor.page.url)
+
+    visitor.press("Present")
+    visitor.press("Choose sliders")
+    choices = visitor.page.locator("#slider-choices label").filter(has_text="Obstacle")
+    expect(choices).to_have_text([f"Obstacle 1 {name}" for name in settings_of(sl.Obstacle)])
     assert visitor.errors == []
 
 

@@ -82,6 +82,19 @@ def test_cells_play_from_the_time_that_python_asks_for(play, tmp_path):
     assert len(visitor.drawn("outline")) == 0
 
 
+def test_it_plays_obstacles_on_an_unbounded_set_that_deforms(play, tmp_path):
+    valley, bar = sl.FormulaShape("y - t x^2"), sl.Obstacle("t - 1.5", 0.5, 0.1, 1, "1 + t/4")
+    scenario = sl.Scenario(shape=valley, motion=sl.FormulaMotion(0, 0), T=2, h=0.02)
+    run = sl.simulate(scenario.replace(obstacles=[bar], past=(0, 0.5), force=(0, -0.2)))
+    sl.save(run, tmp_path / "run.html", t=1.6)
+    visitor = play()
+    visitor.draws("trail", run.position[:81])
+    close(visitor.obstacle_centres(), [[0.1, 0.5]], 1e-6)
+    (x, y), top = visitor.drawn("outline").T, visitor.in_view()[3]
+    close(y[y < top], 1.6 * x[y < top] ** 2, 1e-5)
+    assert y.min() < 0.01 < top < y.max()
+
+
 def test_the_page_exports_what_it_shows_and_opens_its_own_files(visit, play, tmp_path):
     live = visit("?R=1&T=3&t=2&pin.R=0.3&pin.T=3&layers=particle,set")
     expect(live.page.locator("#pinned-label")).to_contain_text("R = 0.3")

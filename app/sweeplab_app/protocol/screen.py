@@ -1,9 +1,10 @@
 """What may be on screen besides the scenario. Links, lessons and exports all check it here."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
-from sweeplab import Cells
+from sweeplab import Cells, Obstacle
 from sweeplab.errors import not_among, refusal
 from sweeplab.figures import LAYERS
 from sweeplab.files import DEFAULT_KINDS, PATHS
@@ -38,7 +39,8 @@ class ControlKey(Setting):
     def check(self, key: str, value: Any) -> str:
         name = Text().check(key, value).strip()
         name = SHORT_KEYS.get(name, name)
-        if name not in _control_keys() and not name.startswith(("parameters.", "obstacle")):
+        as_listed = re.sub(r"^obstacle\.[1-9][0-9]*\.", "obstacle.1.", name)
+        if as_listed not in _control_keys() and not name.startswith("parameters."):
             raise not_among(key, value, [*SHORT_KEYS, *_control_keys()])
         return name
 
@@ -48,7 +50,8 @@ def _control_keys() -> list[str]:
     owners.append(Cells)
     of_parts = (f"{cls.section}.{name}" for cls in owners for name in settings_of(cls))
     of_paths = (f"{section}.{axis}" for section in PATHS for axis in "xy")
-    return list(dict.fromkeys(("time.h", "time.T", *of_parts, *of_paths)))
+    of_obstacles = (f"obstacle.1.{name}" for name in settings_of(Obstacle))
+    return list(dict.fromkeys(("time.h", "time.T", *of_parts, *of_paths, *of_obstacles)))
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ function choices(screen, { form }) {
   };
   return Object.values(form)
     .flatMap(({ controls, hidden }) => (hidden ? [] : controls))
-    .filter(({ kind }) => kind !== "adder" && kind !== "summary")
+    .filter(({ kind }) => !["adder", "summary", "group"].includes(kind))
     .map(box);
 }
 
