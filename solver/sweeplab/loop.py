@@ -37,12 +37,22 @@ class Recall(NamedTuple):
     own: float = 0.0
 
 
-class Stretch(NamedTuple):
-    """Consecutive steps, with one row each.
+class Given(NamedTuple):
+    """One row a step. `forms` has no rows if the set is rigid, and `force` if there is none."""
 
-    The times `t`, the set's `poses` and `forms`, and the `force` are given. The last two have no
-    rows if the set is rigid, or there is none. A mover fills in `position`, `average` and `status`,
-    which is what the projection reported.
+    t: Array
+    poses: Poses
+    forms: Array
+    force: Array
+
+    def at(self, rows: slice) -> "Given":
+        return Given(self.t[rows], self.poses.at(rows), self.forms[rows], self.force[rows])
+
+
+class Stretch(NamedTuple):
+    """Consecutive steps: what is `Given`, the `recall`, and rows for the results.
+
+    A mover fills in `position`, `average` and `status`, which is what the projection reported.
     """
 
     t: Array
@@ -57,8 +67,8 @@ class Stretch(NamedTuple):
     def part(self, first: int, end: int) -> "Stretch":
         rows, recall = slice(first, end), self.recall._replace(start=self.recall.start + first)
         results = self.position[rows], self.average[rows], self.status[rows]
-        given = self.t[rows], self.poses.at(rows), self.forms[rows], self.force[rows]
-        return Stretch(*given, recall, *results)
+        given = Given(self.t, self.poses, self.forms, self.force)
+        return Stretch(*given.at(rows), recall, *results)
 
 
 class Workspace(NamedTuple):

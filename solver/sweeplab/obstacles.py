@@ -13,6 +13,7 @@ from sweeplab.numeric import Array, dots
 from sweeplab.parts import FormulaPart, setting
 from sweeplab.paths import finite
 from sweeplab.settings import Expression, Number, as_list
+from sweeplab.shapes.rounded import around_segment
 
 POINTS_AN_END = 33
 
@@ -64,10 +65,7 @@ class Obstacle(FormulaPart):
 
     def outline(self) -> Array:
         """In its own frame, anticlockwise."""
-        angles = np.linspace(-np.pi / 2, np.pi / 2, POINTS_AN_END)
-        end = self.radius * np.column_stack([np.cos(angles), np.sin(angles)])
-        end[:, 0] += self.length / 2
-        return np.vstack([end, -end])
+        return around_segment(self.length, self.radius, POINTS_AN_END)
 
     def at_start(self, frame: Poses | None = None) -> Capsule:
         """At t = 0, in the plane or as seen from one pose of the set."""

@@ -42,7 +42,6 @@ class Particle:
 def _unit(scenario: Scenario) -> float:
     """What stands for a cell's radius in the tolerances: a share of the set's size, or theirs."""
     largest = max(2 * obstacle.radius + obstacle.length for obstacle in scenario.obstacles)
-    across = (
-        np.ptp(scenario.shape.outline(), axis=0).max() * scenario.motion.poses(np.zeros(1)).scale
-    )
-    return float(min(largest, across[0] or largest)) / UNITS_A_SIZE
+    (scale,) = scenario.motion.poses(np.zeros(1)).scale
+    across = scale * np.ptp(scenario.shape.outline(), axis=0).max()
+    return float(min(largest, across or largest)) / UNITS_A_SIZE

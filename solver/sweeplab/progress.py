@@ -32,14 +32,16 @@ def part_of(progress: Progress | bool, start: float, end: float) -> Progress:
     return lambda share: progress(start + share * (end - start))
 
 
-def growing_sizes(most: int) -> Iterator[int]:
-    """1, 2, 4, …, `most`: how many steps to take between reports. They double while it is quick."""
-    size = 1
+def growing_sizes(
+    most: int, first: int = 1, factor: int = 2, seconds: float = QUICK_SECONDS
+) -> Iterator[int]:
+    """How many steps to take between reports. They grow while they take less than `seconds`."""
+    size = first
     while True:
         started = time.perf_counter()
         yield size
-        if time.perf_counter() - started < QUICK_SECONDS:
-            size = min(2 * size, most)
+        if time.perf_counter() - started < seconds:
+            size = min(factor * size, most)
 
 
 @contextmanager

@@ -50,7 +50,7 @@ class Classical:
         """Once it has no step, as when an obstacle crushes it, it has no value."""
         scenario, position = chunk.scenario, np.full_like(chunk.position, np.nan)
         if scenario != self._stopped_in:
-            t, poses, forms, force, _ = self._surroundings.at(scenario, chunk.t)
+            (t, poses, forms, force), _ = self._surroundings.at(scenario, chunk.t)
             if scenario.forced:
                 force = force * (scenario.h / scenario.kernel.moments[1])
             results = position[: len(t)], np.empty_like(position), np.empty(len(t), np.int8)

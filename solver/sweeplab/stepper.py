@@ -107,13 +107,12 @@ class Stepper:
 
     def _take(self, t: Array, position: Array, average: Array, status: NDArray[np.int8]) -> None:
         """Take the steps at the times `t`, or record why not all of them can be taken."""
-        t, poses, forms, force, self._failure = self._surroundings.at(self.scenario, t)
+        given, self._failure = self._surroundings.at(self.scenario, t)
         done = 0
-        while done < len(t):
-            count, recall = self._memory.recall(len(t) - done)
+        while done < len(given.t):
+            count, recall = self._memory.recall(len(given.t) - done)
             rows = slice(done, done + count)
-            given = t[rows], poses.at(rows), forms[rows], force[rows]
-            stretch = Stretch(*given, recall, position[rows], average[rows], status[rows])
+            stretch = Stretch(*given.at(rows), recall, position[rows], average[rows], status[rows])
             taken = self._mover.move(self.scenario, stretch)
             done += taken
             self.n += taken

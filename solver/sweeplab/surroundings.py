@@ -1,23 +1,10 @@
 """What is given at each step, whatever the positions are."""
 
-from typing import NamedTuple
-
-from sweeplab.loop import NO_FORCE, NO_FORMS
-from sweeplab.motions import Poses
+from sweeplab.loop import NO_FORCE, NO_FORMS, Given
 from sweeplab.numeric import Array
 from sweeplab.paths import NotFinite
 from sweeplab.scenario import Scenario
 from sweeplab.shapes.base import Follower
-
-
-class Given(NamedTuple):
-    """As in a `Stretch`. If the times end early, `failure` says why."""
-
-    t: Array
-    poses: Poses
-    forms: Array
-    force: Array
-    failure: str = ""
 
 
 class Surroundings:
@@ -27,23 +14,20 @@ class Surroundings:
         self._followed: object = None
         self._follower = Follower()
 
-    def at(self, scenario: Scenario, t: Array) -> Given:
-        """Up to the first time at which something has no value, or the set is not convex."""
+    def at(self, scenario: Scenario, t: Array) -> tuple[Given, str]:
+        """It ends where something has no value, or the set is not convex. The text says why."""
         try:
-            poses, force = (
-                scenario.motion.poses(t),
-                scenario.forces(t) if scenario.forced else NO_FORCE,
-            )
+            poses = scenario.motion.poses(t)
+            force = scenario.forces(t) if scenario.forced else NO_FORCE
             for obstacle in scenario.obstacles:
-                obstacle.poses(t)
+                obstacle.poses(t)  # only for its faults: a step also needs the pose before it
         except NotFinite as error:
-            given = self.at(scenario, t[t < error.time])
-            return given._replace(failure=given.failure or str(error))
+            given, earlier_failure = self.at(scenario, t[t < error.time])
+            return given, earlier_failure or str(error)
         if not scenario.shape.deforms:
-            return Given(t, poses, NO_FORMS, force)
+            return Given(t, poses, NO_FORMS, force), ""
         if self._followed != (scenario.shape, scenario.h):
             self._followed = scenario.shape, scenario.h
             self._follower = scenario.shape.follower(scenario.h)
         forms, failure = self._follower.forms(t)
-        rows = slice(len(forms))
-        return Given(t[rows], poses.at(rows), forms, force[rows], failure)
+        return Given(t, poses, forms, force).at(slice(len(forms))), failure

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sweeplab import Scenario
-from sweeplab.figures import extent_of, memory_samples, outline_of
+from sweeplab.figures import extent_of, memory_samples
 from sweeplab.files import SECTIONS, Document, field_of, presets, to_query
 from sweeplab.numeric import Array
 from sweeplab.parts import settings_of
@@ -41,9 +41,9 @@ def describe(scenario: Scenario, shown: Shown | None = None) -> tuple[Descriptio
     if shown and changed.isdisjoint({"shape", "motion", "T", "obstacles"}):
         box = shown.box
     else:
-        path, box, description["is_bounded"] = extent_of(scenario)
+        outline, path, box, description["is_bounded"] = extent_of(scenario)
         if "shape" in changed:
-            description["outline"] = packed(outline_of(scenario.shape).drawn)
+            description["outline"] = packed(outline.drawn)
         if "obstacles" in changed:
             description["obstacles"] = [packed(each.outline()) for each in scenario.obstacles]
         if changed & {"motion", "T"}:

@@ -71,14 +71,14 @@ def _with_value(document: Document, key: str, value: Any, scenario: Scenario) ->
     section, _, rest = key.partition(".")
     name, _, axis = rest.partition(".")
     if key == "cells":
-        without = _without(document, key)
-        return (
-            {**without, key: _some_cells(scenario.shape)} if Flag().check(key, value) else without
-        )
+        if Flag().check(key, value):
+            return {**document, key: _some_cells(scenario.shape)}
+        return _without(document, key)
     if section == "obstacle":
-        if not axis:
-            return {**document, section: _obstacles_after(document, key, value, scenario)}
-    elif section == "parameters":
+        if axis:
+            return with_values(document, {key: value})
+        return {**document, section: _obstacles_after(document, key, value, scenario)}
+    if section == "parameters":
         known = document.get(section, {})
         if value is None:
             return {**document, section: _without(known, name)}

@@ -1,7 +1,6 @@
 """Steps of a run, packed for the browser."""
 
 import math
-import time
 from collections.abc import Collection, Iterator
 from functools import cache
 from typing import Any, Final
@@ -14,6 +13,7 @@ from sweeplab.cost import Cost
 from sweeplab.figures import outlines_at
 from sweeplab.formula import Formula
 from sweeplab.numeric import Array
+from sweeplab.progress import growing_sizes
 from sweeplab.recording import Recording, Replay
 from sweeplab_app.protocol.limits import check_formula
 from sweeplab_app.protocol.replies import Packet, Steps
@@ -51,12 +51,8 @@ def chunk_sizes(scenario: Scenario) -> Iterator[int]:
     A chunk costs as much as a thousand cheap steps, but other steps may cost any amount.
     """
     cost = Cost(scenario)
-    size = 4096 if cost.has_cheap_steps else min(4096 // cost.particles + 1, 256)
-    while True:
-        started = time.perf_counter()
-        yield size
-        if time.perf_counter() - started < SECONDS_A_CHUNK:
-            size = min(4 * size, LARGEST_CHUNK)
+    first = 4096 if cost.has_cheap_steps else min(4096 // cost.particles + 1, 256)
+    return growing_sizes(LARGEST_CHUNK, first, factor=4, seconds=SECONDS_A_CHUNK)
 
 
 def is_frame(chunk: Trajectory, stride: int, ends: bool) -> NDArray[np.bool_]:

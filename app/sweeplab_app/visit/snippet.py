@@ -19,9 +19,8 @@ def snippet(scenario: Scenario) -> str:
 
 
 def _is_users(value: Any) -> bool:
-    return isinstance(value, Part) and not (
-        value.is_built_in or isinstance(value, Cells | Obstacle)
-    )
+    has_kinds = isinstance(value, Part) and not isinstance(value, Cells | Obstacle)
+    return has_kinds and not value.is_built_in
 
 
 def _spelt(value: Any) -> str:

@@ -66,10 +66,8 @@ class Disks:
         steps, count = len(stretch.t), len(self._bodies.radii)
         if self._before is None and not self._has_start and scenario.obstacles:
             self._state.places[:] = _first_place(scenario, stretch) @ [1, 1j]
-        t, before = self._before or (
-            stretch.t[0],
-            Before(_pose(stretch.poses, 0), np.empty(0, CONTACT)),
-        )
+        at_start = stretch.t[0], Before(_pose(stretch.poses, 0), np.empty(0, CONTACT))
+        t, before = self._before or at_start
         forces = Forces(
             loads=np.empty((steps, count)),
             counts=np.zeros(steps, np.int64),
@@ -93,8 +91,8 @@ def _pose(poses: Poses, row: int) -> Pose:
 def _bars(obstacles: Sequence[Obstacle], t: Array) -> Bars:
     centres, turns = np.empty((2, len(t), len(obstacles)), complex)
     for k, obstacle in enumerate(obstacles):
-        (x, y), angle = (poses := obstacle.poses(t)).centre.T, poses.angle
-        centres[:, k], turns[:, k] = x + 1j * y, np.exp(1j * angle)
+        centre, angle, _ = obstacle.poses(t)
+        centres[:, k], turns[:, k] = centre[:, 0] + 1j * centre[:, 1], np.exp(1j * angle)
     half_lengths = np.array([obstacle.length / 2 for obstacle in obstacles])
     return Bars(centres, turns, half_lengths, np.array([each.radius for each in obstacles]))
 

@@ -73,10 +73,8 @@ def missing_fences(
     missing, count = np.empty(ground * obstacles, ROW), 0
     for cell in range(ground):
         for k in range(obstacles):
-            if (
-                clearance(fences, cell, k, places[cell], radii[cell]) < margin
-                and not has_row[cell, k]
-            ):
+            is_near = clearance(fences, cell, k, places[cell], radii[cell]) < margin
+            if is_near and not has_row[cell, k]:
                 offset = fences.offsets[cell, k] + radii[cell]
                 set_row(missing[count], cell, ground, -fences.normals[cell, k], offset)
                 missing[count].obstacle = k

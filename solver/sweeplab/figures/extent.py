@@ -33,11 +33,12 @@ class Outline(NamedTuple):
 
 
 class Extent(NamedTuple):
-    """The path of the centre, and two corners of a box that holds the set all along it.
+    """The first outline, the centre's path, and two corners of a box that holds the set along it.
 
     Of an unbounded set, the box holds the part near its origin, and the obstacles at their start.
     """
 
+    outline: Outline
     path: Array
     box: Array
     is_bounded: bool
@@ -74,7 +75,8 @@ def extent_of(scenario: Scenario) -> Extent:
     for obstacle in () if is_bounded else scenario.obstacles:
         placed = _while_finite(obstacle, np.zeros(1)).to_world(obstacle.outline())
         reach = np.vstack([reach, *placed])
-    return Extent(poses.centre, np.array([reach.min(axis=0), reach.max(axis=0)]), is_bounded)
+    box = np.array([reach.min(axis=0), reach.max(axis=0)])
+    return Extent(outlines[0], poses.centre, box, is_bounded)
 
 
 def _while_finite(moving: Motion | Obstacle, t: Array) -> Poses:

@@ -15,6 +15,13 @@ def size(label: str, help: str) -> Number:
     return Number(label, help, above=0, slider=(0.05, 3), example=0.3)
 
 
+def around_segment(length: float, radius: float, points_an_end: int) -> Array:
+    """Points at `radius` from a segment of the x-axis that is centred at 0, anticlockwise."""
+    angles = np.linspace(-np.pi / 2, np.pi / 2, points_an_end)
+    end = np.column_stack([length / 2 + radius * np.cos(angles), radius * np.sin(angles)])
+    return np.vstack([end, -end])
+
+
 @compiled
 def _onto_ball(geometry: Array, point: Array) -> int:
     squared = 0.0
@@ -117,9 +124,7 @@ class Stadium(Shape):
         return np.array([self.R / 2, self.r])
 
     def outline(self) -> Array:
-        angles = np.linspace(-np.pi / 2, np.pi / 2, OUTLINE_POINTS // 2 + 1)
-        end = np.column_stack([self.R / 2 + self.r * np.cos(angles), self.r * np.sin(angles)])
-        return np.vstack([end, -end])
+        return around_segment(self.R, self.r, OUTLINE_POINTS // 2 + 1)
 
 
 @dataclass(frozen=True)
