@@ -22,7 +22,7 @@ def server():
     with Server(
         SWEEPLAB_MAX_VISITORS="3",
         SWEEPLAB_MAX_REQUEST_SECONDS="1",
-        SWEEPLAB_MAX_CELLS="3000",
+        SWEEPLAB_MAX_PAST_OPERATIONS="1000000000",
         SWEEPLAB_MAX_STEPS="2000000",
         SWEEPLAB_MAX_STUDIES="1",
         SWEEPLAB_MAX_STUDY_SECONDS="8",
@@ -195,10 +195,11 @@ def test_a_visitor_has_few_requests_open_whatever_views_it_names(server):
 
 def test_a_request_that_takes_too_long_is_told_so_and_the_visit_goes_on(server):
     async def script(client):
-        crowd = "R=1.5&cells.count=3000&cells.radius=0.018&h=1"
-        reply = await client.ask(action="link", query=crowd, until=9)
-        while "error" not in reply and not reply["frames"]["over"]:
-            reply = await client.ask(action="frames", until=9)
+        heavy = {"type": "algebraic", "alpha": 1.1}
+        # The first past is costly, which sends the second, a far longer one, to a worker.
+        for terms in (2, 50):
+            past = dict.fromkeys("xy", "+".join(f"sin({k}t)" for k in range(1, terms + 1)))
+            reply = await client.ask(action="document", document={"kernel": heavy, "past": past})
         return reply, await client.ask(action="link", query="R=1")
 
     refused, following = visiting(server, script)
