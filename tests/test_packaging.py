@@ -11,7 +11,7 @@ from tests.support import ROOT
 
 
 def lend_compiled_code(checkout, copy):
-    """Compiling again would take half a minute. Numba goes by the dates of the sources."""
+    """Compiling again would take a minute. Numba goes by the dates of the sources."""
     for source in copy.rglob("*.py"):
         shutil.copystat(checkout / source.relative_to(copy), source)
     for compiled in checkout.rglob("*.nb[ic]"):
