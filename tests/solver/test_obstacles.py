@@ -191,6 +191,13 @@ def test_files_links_and_commands_hold_obstacles(tmp_path):
     close(float(pushed.splitlines()[1].split(",")[1]), -0.06, 1e-7)
 
 
+def test_an_obstacle_can_be_added_to_a_saved_file_by_hand(tmp_path):
+    sl.save(SLANTED, tmp_path / "a.toml")
+    with (tmp_path / "a.toml").open("a") as file:
+        file.write("[[obstacle]]\nx = 3\ny = 2\nradius = 1\n")
+    assert sl.load(tmp_path / "a.toml").obstacles == (*SLANTED.obstacles, sl.Obstacle(3, 2, 1))
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -71,7 +71,14 @@ def to_document(scenario: Scenario) -> Document:
 
 
 def to_toml(scenario: Scenario) -> str:
-    return tomli_w.dumps(to_document(scenario))
+    return as_toml(to_document(scenario))
+
+
+def as_toml(document: Document) -> str:
+    """Each obstacle gets a section. To an inline list, as tomli-w writes, none could be added."""
+    rest = {key: value for key, value in document.items() if key != "obstacle"}
+    sections = (f"\n[[obstacle]]\n{tomli_w.dumps(each)}" for each in document.get("obstacle", []))
+    return tomli_w.dumps(rest) + "".join(sections)
 
 
 def section_of(scenario: Scenario, section: str) -> Any:

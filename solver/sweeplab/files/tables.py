@@ -11,9 +11,9 @@ from functools import partial
 from typing import IO, Any, BinaryIO, TypeAlias
 
 import numpy as np
-import tomli_w
 from numpy.typing import NDArray
 
+from sweeplab.files.document import as_toml
 from sweeplab.files.records import plain_document, record_of
 from sweeplab.scenario import Scenario
 from sweeplab.version import __version__
@@ -82,7 +82,7 @@ def _write_json(file: BinaryIO, pieces: Iterable[Table], scenario: Scenario | No
 
 def _write_npz(file: BinaryIO, pieces: Iterable[Table], scenario: Scenario | None) -> None:
     with zipfile.ZipFile(file, "w") as archive:
-        toml = tomli_w.dumps(plain_document(scenario)[0] or {})
+        toml = as_toml(plain_document(scenario)[0] or {})
         for name, text in {"version": __version__, "scenario": toml}.items():
             with archive.open(f"{name}.npy", "w") as entry:
                 np.save(entry, text)
