@@ -147,6 +147,8 @@ def test_the_page_comes_back_after_a_restart(visit):
         expect(visitor.page.locator("#alerts")).to_contain_text("too long for a link")
         visitor.pause_at(4)
     expect(visitor.page.locator("#alerts")).to_contain_text("connection to the server was lost")
+    # Until the page hears of the loss, a message may meet the closing socket. After it, none may.
+    visitor.errors[:] = [error for error in visitor.errors if "CLOSING or CLOSED" not in error]
     with visitor.page.expect_navigation(), server:
         visitor.until(
             "byId('frame')?.matches(':not(.disconnected)') && byId('readout-n').innerText == 800"

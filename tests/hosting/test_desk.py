@@ -1,0 +1,28 @@
+"""One visitor's work holds up no other visitor."""
+
+import asyncio
+import threading
+
+import sweeplab as sl
+from sweeplab_app.desk.desk import Desk
+
+
+def test_a_request_that_proves_slow_lets_another_visitor_be_answered():
+    other_is_answered, waits = threading.Event(), []
+
+    def projection(point):
+        waits.append(other_is_answered.wait(0 if waits else 60))
+        return point.clip(-1, 1)
+
+    async def both():
+        held_up = sl.Scenario(shape=projection, T=0.1)
+        slow, quick = Desk(lambda: held_up, False), Desk(sl.Scenario, False)
+        request = {"action": "restart", "until": 0.1}
+        first = asyncio.create_task(slow.answer(request))
+        await asyncio.sleep(0)  # so that it goes first
+        second = await quick.answer(request)
+        other_is_answered.set()
+        return await first, second
+
+    assert all("frames" in answer.reply for answer in asyncio.run(both()))
+    assert waits[0], "the slow request had to give up before the other was answered"
