@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sweeplab.compiling import compiled, compiled_allocating, compiled_sum, inlined
 from sweeplab.motions import Poses
-from sweeplab.numeric import Array, compiled, compiled_allocating, compiled_sum, inlined
+from sweeplab.numeric import Array
 from sweeplab.shapes.base import FAILED, INSIDE, Projection, Shape, call_with
 
 STRETCH = 16384  # steps whose poses are held at once: few enough to stay in the cache

@@ -10,9 +10,10 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sweeplab.compiling import compiled_allocating
 from sweeplab.errors import InputError, quoted, refusal
 from sweeplab.formula import Source
-from sweeplab.numeric import Array, compiled_allocating
+from sweeplab.numeric import Array
 from sweeplab.parts import FormulaPart, Part, setting
 from sweeplab.paths import NotFinite, Path, dimension_of, finite
 from sweeplab.settings import Expression, Number, Numbers, PerAxis, as_list, is_list

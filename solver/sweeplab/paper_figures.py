@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
+from sweeplab.atomic import replacing
 from sweeplab.figures import View, convergence_charts
 from sweeplab.files import presets
-from sweeplab.files.atomic import replacing
 from sweeplab.saving import write_findings, write_run
 from sweeplab.stepper import simulate
 from sweeplab.studies import convergence

@@ -9,6 +9,7 @@ from functools import wraps
 from importlib.util import find_spec
 from typing import Any, TypeAlias, TypeVar, cast
 
+from sweeplab.compiling import Watch
 from sweeplab.errors import refusal, warn_of
 from sweeplab.user_functions import check_arguments
 
@@ -54,7 +55,11 @@ def progress_bar(description: str, hidden: bool = False) -> Iterator[Progress]:
     console = Console(stderr=True, force_jupyter=None if find_spec("ipywidgets") else False)
     is_log = not (console.is_terminal or console.is_jupyter)
     with Bar(
-        console=console, transient=True, disable=hidden or is_log, redirect_stdout=False
+        console=console,
+        transient=True,
+        disable=hidden or is_log,
+        redirect_stdout=False,
+        get_time=Watch.current().clock,  # The time spent compiling says nothing of the rest.
     ) as bar:
         bar.add_task(description, total=1)
         task = bar.tasks[0]

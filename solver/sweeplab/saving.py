@@ -6,11 +6,11 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple, TypeAlias
 
+from sweeplab.atomic import replacing
 from sweeplab.errors import InputError, refusal, warn_of
 from sweeplab.figures.charts import Chart, HeatMap
 from sweeplab.figures.plotting import check_result, chosen_charts
 from sweeplab.figures.view import View, checked_view, drawable_run, row_at
-from sweeplab.files.atomic import replacing
 from sweeplab.files.records import plain_document, record_of
 from sweeplab.files.scenarios import save_scenario
 from sweeplab.files.tables import TABLE_WRITERS, Table, write_table

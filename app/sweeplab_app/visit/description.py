@@ -7,7 +7,7 @@ import numpy as np
 
 from sweeplab import Scenario
 from sweeplab.figures import extent_of, memory_samples
-from sweeplab.files import SECTIONS, Document, field_of, presets, to_query
+from sweeplab.files import SECTIONS, Document, field_of, preset_name, to_query
 from sweeplab.numeric import Array
 from sweeplab.parts import settings_of
 from sweeplab_app.protocol.limits import limits
@@ -72,7 +72,7 @@ def _summary(scenario: Scenario, changed: set[str]) -> Description:
         "document": document,
         "in_python": in_python,
         "query": None if in_python else _query(document),
-        "preset": next((name for name, p in presets().items() if p.scenario == scenario), ""),
+        "preset": preset_name(scenario, document),
         "form": form_for(document, in_python, sections),
         "steps": scenario.steps,
         "stride": stride_for(scenario),

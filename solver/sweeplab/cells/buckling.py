@@ -9,7 +9,7 @@ import numpy as np
 from sweeplab.cells.interior import NO_ROOM, NOT_FINITE, SOLVED, UNFINISHED, Problem
 from sweeplab.cells.projection import Balance, project
 from sweeplab.cells.vectors import Vectors, times, zero_vectors
-from sweeplab.numeric import compiled_inner
+from sweeplab.compiling import compiled_inner
 
 FIRST_SHAKE, SHAKE_GROWTH, HARDEST_SHAKE = 0.03, 1.2, 1.0  # of a cell's radius
 MOST_SHAKES, MOST_STALLS = 40, 3

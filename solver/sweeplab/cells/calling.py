@@ -1,12 +1,17 @@
-"""Let the compiled loop use a projection that is written in Python."""
+"""Let the compiled loop use a projection that is written in Python.
+
+Importing this imports Numba.
+"""
 
 from contextvars import ContextVar
 from typing import Any
 
 import numba
 
-from sweeplab.numeric import Array, compiled_with_python
-from sweeplab.shapes.base import PROJECTION, Projection, call_with
+from sweeplab.compiling import compiled_with_python, dispatcher_of, is_compiled
+from sweeplab.numeric import Array
+from sweeplab.shapes.base import Projection, call_with
+from sweeplab.shapes.pointer import PROJECTION
 
 _projection: ContextVar[Projection] = ContextVar("projection")
 
@@ -24,12 +29,12 @@ def _ask_python(geometry: Array, point: Array) -> int:
 
 def call_compiled(loop: Any, projection: Projection, *arguments: Any) -> Any:
     """As `call_with`, for a loop that would be far too slow as Python."""
-    if numba.extending.is_jitted(projection) or not numba.extending.is_jitted(loop):
+    if is_compiled(projection) or not is_compiled(loop):
         return call_with(loop, projection, *arguments)
     # Passed as itself, and not by its address, a function can raise through the loop.
-    entry = loop.compile((PROJECTION, *map(numba.typeof, arguments)))
+    entry = dispatcher_of(loop).compile((PROJECTION, *map(numba.typeof, arguments)))
     token = _projection.set(projection)
     try:
-        return entry(_ask_python, *arguments)
+        return entry(dispatcher_of(_ask_python), *arguments)
     finally:
         _projection.reset(token)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from sweeplab.cells.ordering import Indices, Pattern, pattern_of
 from sweeplab.cells.rows import Rows
 from sweeplab.cells.vectors import Vectors, dot, times
-from sweeplab.numeric import compiled_inner, inlined_inner
+from sweeplab.compiling import compiled_inner, inlined_inner
 
 BLOCK = np.dtype((np.record, [("x", complex), ("y", complex)]))  # its two columns
 Blocks: TypeAlias = NDArray[Any]

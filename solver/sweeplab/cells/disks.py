@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from sweeplab.cells.buckling import MOST_SHAKES
-from sweeplab.cells.calling import call_compiled
 from sweeplab.cells.fences import Bars
 from sweeplab.cells.interior import NO_ROOM, SOLVED, UNFINISHED
 from sweeplab.cells.loop import Before, Bodies, Forces, Pose, State, move_cells
@@ -63,6 +62,8 @@ class Disks:
         """Of the steps just taken. A force is `free` times the length by which it moves a cell."""
 
     def _move_at_once(self, scenario: Scenario, stretch: Stretch) -> int:
+        from sweeplab.cells.calling import call_compiled
+
         steps, count = len(stretch.t), len(self._bodies.radii)
         if self._before is None and not self._has_start and scenario.obstacles:
             self._state.places[:] = _first_place(scenario, stretch) @ [1, 1j]

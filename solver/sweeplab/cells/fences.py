@@ -11,7 +11,8 @@ import numpy as np
 
 from sweeplab.cells.rows import NO_OBSTACLE, ROW, Rows, set_row
 from sweeplab.cells.vectors import Vectors, direction, dot
-from sweeplab.numeric import Array, compiled_inner, inlined_inner
+from sweeplab.compiling import compiled_inner, inlined_inner
+from sweeplab.numeric import Array
 
 
 class Bars(NamedTuple):

@@ -16,7 +16,8 @@ from sweeplab.cells.fences import Fences
 from sweeplab.cells.rows import Rows, exert, gap, opening
 from sweeplab.cells.vectors import Vectors, longest, times, zero_vectors
 from sweeplab.cells.wall import Wall, follow_cells
-from sweeplab.numeric import Array, compiled_inner, inlined_inner
+from sweeplab.compiling import compiled_inner, inlined_inner
+from sweeplab.numeric import Array
 
 SOLVED, UNFINISHED, NO_ROOM, NOT_FINITE = range(4)
 

@@ -11,8 +11,9 @@ from sweeplab.cells.interior import NO_ROOM, NOT_FINITE, SOLVED, UNFINISHED, Pro
 from sweeplab.cells.projection import Balance, Contacts, each_alone, project
 from sweeplab.cells.vectors import Vectors, length, longest, times, turn_by, zero_vectors
 from sweeplab.cells.wall import Wall, nearest
+from sweeplab.compiling import compiled_allocating, compiled_inner
 from sweeplab.loop import Stretch, recalled, remember, take_form
-from sweeplab.numeric import Array, compiled_allocating, compiled_inner
+from sweeplab.numeric import Array
 from sweeplab.shapes.base import Projection
 
 # In radii.

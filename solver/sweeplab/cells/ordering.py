@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweeplab.cells.rows import Rows
-from sweeplab.numeric import compiled_inner, inlined_inner
+from sweeplab.compiling import compiled_inner, inlined_inner
 
 Indices: TypeAlias = NDArray[np.uint32]
 

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from sweeplab.cells.rows import ROW, Rows, set_row
 from sweeplab.cells.vectors import Vectors, direction, dot, length, times
-from sweeplab.numeric import Array, compiled_inner, inlined_inner
+from sweeplab.compiling import compiled_inner, inlined_inner
+from sweeplab.numeric import Array
 
 BOX = 3.5  # the side of the grid's boxes, in radii
 MOST_BOXES = 1e15  # from the origin, which an integer can still count

@@ -5,7 +5,6 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from sweeplab.errors import refusal
 from sweeplab.numeric import Array, lengths
@@ -167,6 +166,8 @@ def _scattered(outline: Array, count: int, random: np.random.Generator) -> Array
 
 def _overlaps(places: Array, radii: Array) -> tuple[NDArray[np.intp], Array, Array]:
     """The pairs that overlap, the direction from the first to the second, and how deeply."""
+    from scipy.spatial import KDTree  # slow to import
+
     pairs = KDTree(places).query_pairs(2 * radii.max(), output_type="ndarray")
     offsets = places[pairs[:, 1]] - places[pairs[:, 0]]
     distances = lengths(offsets)

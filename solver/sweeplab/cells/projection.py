@@ -13,7 +13,8 @@ from sweeplab.cells.rows import NO_OBSTACLE, ROW, Rows, joined
 from sweeplab.cells.vectors import Vectors, length, times, zero_vectors
 from sweeplab.cells.wall import follow_cells, missing_tangents, nearest, rows_near_wall
 from sweeplab.cells.warm_start import warm_start
-from sweeplab.numeric import Array, compiled_inner
+from sweeplab.compiling import compiled_inner
+from sweeplab.numeric import Array
 
 CONTACT = np.dtype((np.record, [("first", np.int32), ("second", np.int32), ("force", float)]))
 Contacts: TypeAlias = NDArray[Any]

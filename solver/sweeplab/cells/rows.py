@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweeplab.cells.vectors import Vectors, dot, times
-from sweeplab.numeric import compiled_inner, inlined_inner
+from sweeplab.compiling import compiled_inner, inlined_inner
 
 Rows: TypeAlias = NDArray[Any]
 NO_OBSTACLE = -1

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from sweeplab.numeric import compiled_inner, inlined_inner
+from sweeplab.compiling import compiled_inner, inlined_inner
 
 Vectors: TypeAlias = NDArray[np.complex128]
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from sweeplab.cells.rows import NO_OBSTACLE, ROW, Rows, gap, set_row
 from sweeplab.cells.vectors import Vectors, direction, dot, length, times
-from sweeplab.numeric import Array, compiled_inner, inlined_inner
+from sweeplab.compiling import compiled_inner, inlined_inner
+from sweeplab.numeric import Array
 from sweeplab.shapes.base import FAILED, INSIDE, Projection
 
 PROBES = (2.5 + 0j, 2.5j, -2.5 + 0j, -2.5j)  # around a cell. They find both sides of any corner

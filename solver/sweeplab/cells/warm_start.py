@@ -9,7 +9,7 @@ import math
 
 from sweeplab.cells.rows import Rows, gap
 from sweeplab.cells.vectors import Vectors, length
-from sweeplab.numeric import compiled_inner
+from sweeplab.compiling import compiled_inner
 
 LEAST_LOAD = 1e-3
 SLACK = 0.002  # of a row that bears the load, so μ = load · slack

@@ -8,6 +8,7 @@ import typer
 
 from sweeplab.cli import running, serving, studying
 from sweeplab.cli.ending import ending_on_signals
+from sweeplab.compiling import Watch
 from sweeplab.errors import InputError, RunError
 from sweeplab.version import __version__
 
@@ -37,11 +38,15 @@ def sweeplab(
     """Simulate and study delayed sweeping processes."""
 
 
+def _announce_compiling(subject: str) -> None:
+    print(f"Compiling {subject}.", file=sys.stderr, flush=True)
+
+
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # a pipe on Windows could not take ε
     try:
-        with ending_on_signals():
+        with ending_on_signals(), Watch(_announce_compiling).following():
             app(prog_name="sweeplab")
     except (InputError, RunError) as error:
         problem = str(error)

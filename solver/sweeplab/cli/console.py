@@ -9,8 +9,8 @@ from typing import Annotated, BinaryIO
 import typer
 
 from sweeplab import saving
+from sweeplab.atomic import replacing
 from sweeplab.errors import refusal
-from sweeplab.files.atomic import replacing
 from sweeplab.files.document import from_document, to_document
 from sweeplab.files.editing import with_values
 from sweeplab.files.links import scenario_values

@@ -1,6 +1,6 @@
 """Scenarios in, tables out. What is named here is all that the page needs of it."""
 
-from sweeplab.files.bundled import presets
+from sweeplab.files.bundled import preset_name, presets
 from sweeplab.files.decoding import parse_toml
 from sweeplab.files.document import (
     DEFAULT_KINDS,
@@ -42,6 +42,7 @@ __all__ = [
     "interpret",
     "kind_of",
     "parse_toml",
+    "preset_name",
     "presets",
     "record_of",
     "scenario_values",

@@ -5,8 +5,8 @@ import os
 import re
 from pathlib import Path
 
+from sweeplab.atomic import replacing
 from sweeplab.errors import InputError, refusal, suggestion, warn_of
-from sweeplab.files.atomic import replacing
 from sweeplab.files.authors import Opened, from_authors
 from sweeplab.files.bundled import presets
 from sweeplab.files.decoding import may_begin_toml, parse_toml

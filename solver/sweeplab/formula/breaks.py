@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from sweeplab.compiling import compiled, compiled_allocating
 from sweeplab.formula.machine import (
     BY_X,
     BY_Y,
@@ -22,7 +23,7 @@ from sweeplab.formula.machine import (
     evaluate,
     operate,
 )
-from sweeplab.numeric import Array, compiled, compiled_allocating
+from sweeplab.numeric import Array
 
 ROUNDING = 2.3e-16  # of one operation, relative to its result
 SMALLEST = 5e-324
@@ -162,7 +163,8 @@ def landmarks(program: Array, points: Array, evaluations: int) -> tuple[Array, f
             evaluations -= 1
             effort[row] -= 1
             if effort[row] <= 0 or evaluations <= 0:
-                effort[:] = np.minimum(effort, evaluations / 2)
+                for index in range(len(effort)):  # A slice would take seconds to compile.
+                    effort[index] = min(effort[index], evaluations / 2)
                 if at_start[row, BRANCH] != at_end[row, BRANCH]:
                     given_up = min(given_up, start)
     return np.array(found), given_up

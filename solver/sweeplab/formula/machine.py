@@ -12,7 +12,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from sweeplab.numeric import Array, compiled, compiled_allocating, inlined
+from sweeplab.compiling import compiled, compiled_allocating, inlined
+from sweeplab.numeric import Array
 
 Op = IntEnum(
     "Op",

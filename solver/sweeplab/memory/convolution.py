@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from sweeplab.compiling import compiled
 from sweeplab.loop import Recall, pass_on
-from sweeplab.numeric import Array, compiled
+from sweeplab.numeric import Array
 from sweeplab.stopping import stop_if_asked
 
 BLOCK = 256

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from sweeplab.compiling import compiled_allocating
 from sweeplab.kernels import Modes
 from sweeplab.kernels.quadrature import gauss_panels
 from sweeplab.loop import Recall
 from sweeplab.memory.base import Past
 from sweeplab.memory.horizon import Horizon
-from sweeplab.numeric import Array, compiled_allocating, dots
+from sweeplab.numeric import Array, dots
 
 BLOCK = 512  # samples of the past that are summed with one table of weights
 PANEL = 8  # steps that share a Gauss rule of as many nodes

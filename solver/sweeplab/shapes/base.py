@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, ClassVar, TypeAlias
 
-import numba
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sweeplab.compiling import compiled, dispatcher_of, is_compiled
 from sweeplab.errors import InputError
-from sweeplab.numeric import Array, compiled
+from sweeplab.numeric import Array
 from sweeplab.parts import Part
 from sweeplab.stopping import stop_if_asked
 from sweeplab.user_functions import needs_time, returned_numbers
@@ -21,7 +21,6 @@ INSIDE, MOVED, UNCONVERGED, FAILED = range(4)
 Projection: TypeAlias = Callable[[Array, Array], int]
 """Takes a shape's geometry and a point, and moves the point in place to its projection."""
 
-PROJECTION = numba.types.FunctionType(numba.int64(numba.float64[::1], numba.float64[::1]))
 OUTLINE_POINTS = 192
 FAR = 1e6  # the projections of points this far out stand for the boundary
 ENDLESS = 2e10  # where the outline of a built-in set that is unbounded is cut off
@@ -91,7 +90,7 @@ class Shape(Part):
     @property
     def calls_python(self) -> bool:
         """Whether the projection is not compiled."""
-        return not numba.extending.is_jitted(self.projection)
+        return not is_compiled(self.projection)
 
     def is_bounded(self, outline: Array) -> bool:
         """If not, the `outline` reaches far out."""
@@ -109,31 +108,13 @@ class Shape(Part):
         return projected(self.projection, self.geometry(), nearest)
 
 
-class _Pointer(numba.types.WrapperAddressProtocol):
-    """A compiled projection by its address. Passing the function itself costs 80 µs a call."""
-
-    _numba_type_ = PROJECTION
-
-    def __init__(self, projection: Any) -> None:
-        self._address = numba.types.CompileResultWAP(
-            projection.get_compile_result(PROJECTION.signature)
-        ).address
-
-    def __wrapper_address__(self) -> int:
-        return self._address
-
-    def signature(self) -> Any:
-        return PROJECTION.signature
-
-
-_pointer = cache(_Pointer)
-
-
 def call_with(loop: Any, projection: Projection, *arguments: Any) -> Any:
     """Call a compiled `loop`, which serves all compiled projections, or its Python original."""
-    if numba.extending.is_jitted(projection):
-        return loop(_pointer(projection), *arguments)
-    return (loop.py_func if numba.extending.is_jitted(loop) else loop)(projection, *arguments)
+    from sweeplab.shapes.pointer import pointer_to
+
+    if is_compiled(projection):
+        return loop(pointer_to(dispatcher_of(projection)), *arguments)
+    return (loop.py_func if is_compiled(loop) else loop)(projection, *arguments)
 
 
 @compiled

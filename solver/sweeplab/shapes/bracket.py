@@ -12,9 +12,10 @@ import math
 
 import numpy as np
 
+from sweeplab.compiling import compiled, compiled_allocating, inlined
 from sweeplab.formula.breaks import normal_of_jump
 from sweeplab.formula.machine import evaluate, set_time
-from sweeplab.numeric import Array, compiled, compiled_allocating, inlined
+from sweeplab.numeric import Array
 from sweeplab.shapes.base import FAILED, INSIDE, MOVED
 
 RAYS = 256

@@ -7,8 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from sweeplab.compiling import compiled
 from sweeplab.errors import refusal
-from sweeplab.numeric import Array, compiled, lengths
+from sweeplab.numeric import Array, lengths
 from sweeplab.parts import FormulaPart, setting
 from sweeplab.settings import Choice, Expression
 from sweeplab.shapes import bracket

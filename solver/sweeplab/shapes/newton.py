@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from sweeplab.compiling import compiled, compiled_allocating
 from sweeplab.formula.machine import evaluate
-from sweeplab.numeric import Array, compiled, compiled_allocating
+from sweeplab.numeric import Array
 from sweeplab.shapes.base import FAILED, INSIDE, MOVED, UNCONVERGED
 from sweeplab.shapes.bracket import FRAME, PROGRAM, by_bracketing, pass_time_on
 

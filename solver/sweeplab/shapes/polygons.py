@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from sweeplab.compiling import compiled
 from sweeplab.errors import refusal
-from sweeplab.numeric import Array, compiled
+from sweeplab.numeric import Array
 from sweeplab.parts import setting
 from sweeplab.settings import Number, PerAxis, Points
 from sweeplab.shapes.base import ENDLESS, INSIDE, MOVED, Shape

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sweeplab.numeric import Array, compiled
+from sweeplab.compiling import compiled
+from sweeplab.numeric import Array
 from sweeplab.parts import setting
 from sweeplab.settings import Number
 from sweeplab.shapes.base import INSIDE, MOVED, OUTLINE_POINTS, Shape, circle

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from sweeplab.numeric import Array, compiled
+from sweeplab.compiling import compiled
+from sweeplab.numeric import Array
 from sweeplab.shapes.base import ENDLESS
 from sweeplab.shapes.bracket import PROGRAM, pass_time_on, shoot
 

@@ -9,11 +9,12 @@ import math
 
 import numpy as np
 
+from sweeplab.compiling import compiled
 from sweeplab.errors import InputError
 from sweeplab.formula import Formula
 from sweeplab.formula.machine import evaluate, set_time
 from sweeplab.formula.program import staged
-from sweeplab.numeric import Array, compiled
+from sweeplab.numeric import Array
 from sweeplab.shapes.base import Follower
 from sweeplab.shapes.bracket import ENTRY, FRAME, TIME, shoot
 from sweeplab.shapes.survey import survey

@@ -8,11 +8,12 @@ import threading
 
 import numpy as np
 
+from sweeplab.compiling import compiled
 from sweeplab.loop import NO_FORCE, NO_FORMS, STRETCH, Stretch, Workspace, take_steps, workspace_for
 from sweeplab.memory import memory_of
 from sweeplab.motions import Poses
 from sweeplab.notices import notices_at_start
-from sweeplab.numeric import Array, compiled
+from sweeplab.numeric import Array
 from sweeplab.scenario import Scenario
 from sweeplab.shapes import FormulaShape
 from sweeplab.shapes.base import Projection, call_with

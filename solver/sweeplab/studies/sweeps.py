@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from sweeplab.compiling import Watch
 from sweeplab.errors import InputError, RunError, not_among
 from sweeplab.numeric import Array
 from sweeplab.progress import Progress, announced, part_of
@@ -136,7 +137,9 @@ def _outcomes(
     try:
         for start in numbers[::size]:
             batch = numbers[start : start + size]
-            tasks.append(pool.submit(_measure, scenario, axes, batch, metric, stop))
+            tasks.append(
+                pool.submit(_measure, scenario, axes, batch, metric, stop, Watch.current())
+            )
         for task in tasks:
             while not wait([task], SECONDS_BETWEEN_REPORTS).done:
                 progress(len(outcomes) / len(numbers))
@@ -152,13 +155,18 @@ def _outcomes(
 
 
 def _measure(
-    scenario: Scenario, axes: dict[str, Array], numbers: range, metric: str | Metric, stop: Stop
+    scenario: Scenario,
+    axes: dict[str, Array],
+    numbers: range,
+    metric: str | Metric,
+    stop: Stop,
+    watch: Watch,
 ) -> list[Outcome]:
     """The outcomes at the points of the grid that have these numbers."""
     together = isinstance(metric, str) and is_short(scenario)
     measure = METRICS[metric] if isinstance(metric, str) else metric
     outcomes = []
-    with stop.heeded():
+    with stop.heeded(), watch.following():
         for start in range(0, len(numbers), GROUP):
             stop_if_asked()
             points = list(_points(axes, numbers[start : start + GROUP]))
