@@ -15,7 +15,7 @@ RUN sed -i 's/\r$//' /srv/sweeplab/entrypoint.sh
 
 # Numba keys its cache by processor, so compile for one that every host matches.
 ENV NUMBA_CPU_NAME=generic NUMBA_CACHE_DIR=/srv/sweeplab/cache/numba MPLCONFIGDIR=/srv/sweeplab/cache/matplotlib
-RUN python -c "import sweeplab_app.desk.preload" && chmod -R a+rX /srv/sweeplab
+RUN python -m sweeplab_app.desk.warm && chmod -R a+rX /srv/sweeplab
 
 FROM ${BASE_IMAGE}
 COPY --from=build /srv/sweeplab /srv/sweeplab

@@ -8,13 +8,14 @@
 //   "scenario"     the scenario was changed elsewhere; ask "follow" to see it
 //   "t"            the time was set, to the value that it had
 //   "slow"         a reply is taking long; "prompt" follows once none is
+//   "compiling"    `compiling` has changed: it names the code that Python waits for, or is ""
 //   "lost"         no reply will come any more
 //
 // This one speaks to Python, through the messages of a Panel component. recorded/transport.js
 // answers from the runs that a page holds.
 
 const SECONDS_TO_SLOW = 3;
-const SECONDS_BETWEEN_PINGS = 10;
+const SECONDS_BETWEEN_PINGS = 0.5;
 const SECONDS_OF_SILENCE = 45;
 
 export function decoded([text, binary = new ArrayBuffer(0)]) {
@@ -31,6 +32,7 @@ export class PanelTransport extends EventTarget {
   #late = new Set();
   #pinging = false;
   lost = false;
+  compiling = "";
 
   /** Only an `impatient` one takes silence for loss: a notebook may be busy for any time. */
   constructor(send, { impatient }) {
@@ -49,9 +51,13 @@ export class PanelTransport extends EventTarget {
   }
 
   hear(message) {
-    const { view, id, news, by, ...reply } = decoded(message);
+    const { view, id, news, by, compiling = "", ...reply } = decoded(message);
     if (news && by !== this.#view) this.#emit(news);
     if (view !== this.#view) return;
+    if (compiling !== this.compiling) {
+      this.compiling = compiling;
+      this.#emit("compiling");
+    }
     this.#waiting.get(id)?.(reply);
     this.#waiting.delete(id);
   }
@@ -80,11 +86,11 @@ export class PanelTransport extends EventTarget {
     if (before !== Boolean(this.#late.size)) this.#emit(before ? "prompt" : "slow");
   }
 
-  /** A server that is at work answers a ping at once. Only one that does not is lost. */
+  /** A server that is at work answers a ping at once, and says whether it is compiling. */
   async #ping() {
-    if (this.#pinging || !this.#impatient) return;
+    if (this.#pinging) return;
     this.#pinging = true;
-    const silence = setTimeout(() => this.lose(), 1000 * SECONDS_OF_SILENCE);
+    const silence = setTimeout(() => this.#impatient && this.lose(), 1000 * SECONDS_OF_SILENCE);
     await this.#exchange({ action: "ping" });
     clearTimeout(silence);
     this.#pinging = false;

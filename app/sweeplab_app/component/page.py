@@ -6,6 +6,7 @@ import bokeh
 import panel as pn
 
 from sweeplab_app.component.simulator import Simulator
+from sweeplab_app.desk import warm
 from sweeplab_app.front_end import TITLE, templates
 
 PANEL_FILES = "static/extensions/panel/"
@@ -23,6 +24,7 @@ SCRIPTS = {
 
 def page_simulator() -> Simulator:
     """A visitor's simulator. The present document is made ready to be its page."""
+    warm.start()  # `panel serve app/main.py` runs no hooks, so it may not have started yet.
     document = pn.state.curdoc
     document.title = TITLE
     document.template = templates().get_template("page/page.html")

@@ -10,15 +10,18 @@ import asyncio
 import logging
 import math
 import time
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 from sweeplab import InputError, RunError, Scenario
+from sweeplab.compiling import Watch
+from sweeplab.progress import Progress, unwatched
 from sweeplab_app.desk import workers
 from sweeplab_app.desk.jobs import Jobs
 from sweeplab_app.desk.routes import AtOnce, routed
+from sweeplab_app.protocol.limits import limits
 from sweeplab_app.protocol.replies import Refused, Reply
 from sweeplab_app.protocol.requests import Request
 from sweeplab_app.visit.visit import Visit
@@ -29,6 +32,7 @@ QUICK_SECONDS, COSTLY_SECONDS = 0.005, 0.06  # of a processor
 LONGEST_STANDBY, COSTLY_FOR = 0.008, 30
 
 _threads = ThreadPoolExecutor(32, "visit")
+_supervisors = ThreadPoolExecutor(3, "costly visit")  # Each has one worker at a time.
 
 
 class Change(NamedTuple):
@@ -57,7 +61,8 @@ class Desk:
     def __init__(self, scenario: Callable[[], Scenario], with_workers: bool) -> None:
         self._scenario, self._with_workers = scenario, with_workers
         self._visit = Visit(scenario())
-        self._jobs = Jobs(scenario, lambda: self._visit.pinned_scenario, with_workers)
+        self._watch = Watch()
+        self._jobs = Jobs(scenario, lambda: self._visit.pinned_scenario, with_workers, self._watch)
         self._turn = asyncio.Lock()
         self._last_seconds = self._costly_until = 0.0
 
@@ -96,21 +101,40 @@ class Desk:
 
     async def _work_on(self, handler: Handler, request: Request) -> Reply:
         work = partial(_worked_on, self._visit, handler, request)
-        pending: Awaitable[Done]
-        if time.monotonic() < self._costly_until and self._with_workers and workers.started():
-            pending = workers.do(work)
+        # Until the workers start, the server is warming up, and any request may pay for an import.
+        has_workers = self._with_workers and workers.started()
+        if has_workers and time.monotonic() < self._costly_until:
+            pending = _supervisors.submit(self._in_worker, work)
         else:
-            pending = _in_thread(work, LONGEST_STANDBY if self._last_seconds < QUICK_SECONDS else 0)
+            pending = _threads.submit(self._in_thread, work)
+            wait([pending], timeout=LONGEST_STANDBY if self._last_seconds < QUICK_SECONDS else 0)
         self._last_seconds = math.inf  # of a request that runs out of time
         try:
-            self._visit, reply, self._last_seconds = await pending
+            done = pending.result() if pending.done() else await asyncio.wrap_future(pending)
+            self._visit, reply, self._last_seconds = done
         finally:
-            if self._last_seconds > COSTLY_SECONDS:
+            if has_workers and self._last_seconds > COSTLY_SECONDS:
                 self._costly_until = time.monotonic() + COSTLY_FOR
         return self._refusal(reply) if isinstance(reply, Exception) else reply
 
+    def _in_thread(self, work: Callable[[Progress], Done]) -> Done:
+        with self._watch.following():
+            return work(unwatched)
 
-def _worked_on(visit: Visit, handler: Handler, request: Request) -> Done:
+    def _in_worker(self, work: Callable[[Progress], Done]) -> Done:
+        """The time limit goes by the watch's clock, which leaves out the time spent compiling."""
+        seconds = limits().request_seconds
+
+        def check_time(share: float) -> None:
+            if self._watch.clock() > deadline:
+                raise RunError(f"this page gives one request {seconds} s: ask for less")
+
+        with self._watch.following(), workers.borrowed() as worker:
+            deadline = self._watch.clock() + seconds
+            return worker.do(work, check_time)
+
+
+def _worked_on(visit: Visit, handler: Handler, request: Request, progress: Progress) -> Done:
     """A refusal can be as costly as a reply, so it is timed too."""
     started = time.thread_time()
     outcome: Reply | Exception
@@ -119,9 +143,3 @@ def _worked_on(visit: Visit, handler: Handler, request: Request) -> Done:
     except (InputError, RunError) as error:
         outcome = error
     return Done(visit, outcome, time.thread_time() - started)
-
-
-async def _in_thread(work: Callable[[], Done], standby: float) -> Done:
-    pending = _threads.submit(work)
-    wait([pending], timeout=standby)
-    return pending.result() if pending.done() else await asyncio.wrap_future(pending)

@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from sweeplab import InputError, Scenario
+from sweeplab.compiling import Watch
 from sweeplab.cost import Cost
 from sweeplab.figures import Chart, HeatMap
 from sweeplab.files import Table
@@ -13,7 +14,8 @@ from sweeplab.progress import Progress
 from sweeplab.saving import TABLE_FORMATS
 from sweeplab.settings import Choice
 from sweeplab_app.desk.exports import run_file, study_file
-from sweeplab_app.desk.job import Job, Work
+from sweeplab_app.desk.job import Job
+from sweeplab_app.desk.worker import Work
 from sweeplab_app.protocol import replies, requests
 from sweeplab_app.protocol.limits import limits
 from sweeplab_app.tabs import TABS
@@ -40,8 +42,10 @@ class Jobs:
         scenario: Callable[[], Scenario],
         pinned: Callable[[], Scenario | None],
         with_workers: bool,
+        watch: Watch,
     ) -> None:
         self._scenario, self._pinned, self._with_workers = scenario, pinned, with_workers
+        self._watch = watch
         self._jobs: dict[str, Job] = {}
         self._studied: Studied | None = None
 
@@ -89,7 +93,7 @@ class Jobs:
         if self._jobs.get(request.lane) is not job:
             return replies.Cancelled(cancelled=True)
         if not job.result.done():
-            return replies.Progress(progress=job.share)
+            return replies.Progress(progress=job.share, compiling=self._watch.subject)
         result: Studied | replies.File = self._jobs.pop(request.lane).result.result()
         if isinstance(result, Studied):
             self._studied = result
@@ -101,8 +105,8 @@ class Jobs:
         return {"cancelled": True}
 
     async def ping(self, request: requests.Request) -> replies.Alive:
-        """Lets a browser tell slow work from a lost connection."""
-        return {}
+        """Lets a browser tell slow work from a lost connection, and from compiling."""
+        return {"compiling": self._watch.subject}
 
     def stop_all(self) -> None:
         for lane in list(self._jobs):
@@ -110,7 +114,7 @@ class Jobs:
 
     def _start(self, lane: str, work: Work) -> replies.Progress:
         self._stop(lane)
-        self._jobs[lane] = Job(work, self._with_workers)
+        self._jobs[lane] = Job(work, self._with_workers, self._watch)
         return {"progress": 0.0}
 
     def _stop(self, lane: str) -> None:

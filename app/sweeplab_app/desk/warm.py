@@ -1,4 +1,14 @@
-"""Compile, or load from the cache, everything that a visitor could ask of the solver."""
+"""Compile, or load from the cache, everything that a visitor could ask of the solver.
+
+A server does this in a thread, while it already answers. Run as a script, this fills the cache.
+"""
+
+import atexit
+import gc
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 
 from sweeplab import (
     Algebraic,
@@ -10,22 +20,91 @@ from sweeplab import (
     simulate,
     studies,
 )
+from sweeplab.compiling import Watch, delegate_to
 from sweeplab.parts import Part
 from sweeplab.progress import quietly
+from sweeplab_app.desk import workers
+from sweeplab_app.desk.compilers import Compilers
+from sweeplab_app.protocol.requests import Link
 from sweeplab_app.visit.edits import edited
+from sweeplab_app.visit.visit import Visit
+
+# What follows the first page imports SciPy, and would take the GIL from the first visitor.
+SECONDS_FOR_THE_FIRST_VISITOR = 2
+
+_compilers = Compilers()
+_stopping = threading.Event()
 
 
-def warm_up() -> None:
+@cache
+def start() -> threading.Thread:
+    """From now on, this process has its code compiled by children. Returns the warm-up's thread."""
+    delegate_to(_compilers.machine_code)
+    thread = threading.Thread(target=_warm_up, name="warm-up", daemon=True)
+    thread.start()
+    atexit.register(stop)
+    return thread
+
+
+def stop() -> None:
+    """End the warm-up, and every process that works for this one."""
+    _stopping.set()
+    _compilers.close()
+    start().join()  # Python may crash if it exits while a thread is loading machine code.
+    workers.stop()
+
+
+def _warm_up() -> None:
+    watch = Watch(lambda subject: print(f"Compiling {subject}.", flush=True))
+    try:
+        with watch.following():
+            _open_first_page()
+            _stopping.wait(SECONDS_FOR_THE_FIRST_VISITOR)
+            for step in _later_steps():
+                if _stopping.is_set():
+                    return
+                step()
+    except Exception:
+        if _stopping.is_set():
+            return
+        logging.getLogger("sweeplab").exception("The warm-up failed")
+    else:
+        if watch.has_waited:
+            print("All is compiled.", flush=True)
+    _compilers.rest()
+    gc.freeze()  # Panel collects garbage after visitors leave, and need not look at all this.
+    workers.start()
+
+
+def _open_first_page() -> None:
+    Visit(Scenario()).open(Link(query="", until=0.1))
+
+
+def _later_steps() -> Iterator[Callable[[], object]]:
+    """What is soon wanted and soon compiled comes first. Sweeps and cells take the longest."""
     short = Scenario(T=0.5, h=0.1)
-    shapes = [edited(short, {"shape.type": kind}) for kind in Part.kinds["shape"]]
+    kinds = sorted(Part.kinds["shape"], key=lambda kind: kind == "formula")
+    yield partial(_run, short.replace(kernel=Algebraic(4)))
+    for kind in kinds:
+        yield partial(_run, edited(short, {"shape.type": kind}))
+    yield partial(studies.comparison, short.kernel, short.h, short.T)
+    yield partial(_run, short.replace(kernel=FormulaKernel("exp(-a)")))
     newton = short.replace(shape=FormulaShape("1 - x^2 - y^2", "newton"))
-    kernels = [short.replace(kernel=kernel) for kernel in (Algebraic(4), FormulaKernel("exp(-a)"))]
-    for scenario in (*shapes, newton, *kernels, short.replace(cells=Cells(9, 0.15))):
-        quietly(simulate)(scenario).table()
-        scenario.shape.project(scenario.shape.outline())
-    breathing = FormulaShape("1 + t - x^2 - y^2")
-    quietly(simulate)(short.replace(shape=breathing, obstacles=[Obstacle(1, 0, 0.2)])).table()
-    breathing.outline()
-    studies.projection_steps(newton.shape, (1, 1))
-    studies.comparison(short.kernel, short.h, short.T)
-    studies.sweep(short, {"epsilon": [1]})
+    yield partial(_run, newton)
+    yield partial(studies.projection_steps, newton.shape, (1, 1))
+    breathing = short.replace(shape=FormulaShape("1 + t - x^2 - y^2"))
+    yield partial(_run, breathing)
+    yield partial(_run, short.replace(cells=Cells(9, 0.15)))
+    yield partial(_run, breathing.replace(obstacles=[Obstacle(1, 0, 0.2)]))
+    yield partial(studies.sweep, short, {"epsilon": [1]})
+
+
+def _run(scenario: Scenario) -> None:
+    quietly(simulate)(scenario).table()
+    scenario.shape.project(scenario.shape.outline())
+
+
+if __name__ == "__main__":
+    _open_first_page()
+    for later_step in _later_steps():
+        later_step()

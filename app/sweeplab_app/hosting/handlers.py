@@ -1,5 +1,6 @@
 """The plain HTTP routes: the page, its files, the redirect from / and the health check."""
 
+import asyncio
 import gzip
 import logging
 import math
@@ -17,6 +18,7 @@ from tornado.web import HTTPError, RequestHandler
 from sweeplab import Scenario
 from sweeplab_app.component import page
 from sweeplab_app.component.simulator import Simulator
+from sweeplab_app.desk import workers
 from sweeplab_app.front_end import TITLE, templates
 from sweeplab_app.hosting.sockets import VisitorSocket
 from sweeplab_app.internals import discard
@@ -111,26 +113,36 @@ class Health(RequestHandler):
 
     _verdict: ClassVar[tuple[float, bool]] = -math.inf, False
 
-    def get(self) -> None:
+    async def get(self) -> None:
         if time.monotonic() > Health._verdict[0] + HEALTH_SECONDS:
-            Health._verdict = time.monotonic(), works()
+            healthy = await _works()
+            Health._verdict = time.monotonic(), healthy
         self.set_status(200 if Health._verdict[1] else 503)
         self.set_header("Cache-Control", "no-store")
-        self.write({"healthy": Health._verdict[1]})
+        self.write({"healthy": Health._verdict[1], "warm": workers.started()})
 
     head = get
 
 
-def works() -> bool:
+async def _works() -> bool:
     try:
-        html, simulator = render("token", "/app"), Simulator()
-        discard(simulator, simulator.get_root(Document()))
-        frames = Visit(Scenario()).link(Link(query="h=0.1", until=1))["frames"]
-        rows = np.frombuffer(frames["values"], "<f4").reshape(-1, len(frames["columns"]))
-        last = dict(zip(frames["columns"], rows[-1], strict=True))
-        # The paper's disk, of radius 0.5, is pushing the particle by then.
-        radius = math.hypot(last["x"] - last["centre_x"], last["y"] - last["centre_y"])
+        # The steps may have to wait for the compiler, which the event loop must never do.
+        return await asyncio.to_thread(_takes_right_steps) and _builds_page()
     except Exception:
         logging.getLogger("sweeplab").exception("The health check failed")
         return False
-    return abs(radius - 0.5) < 1e-5 and all(script in html for script in page.SCRIPTS)
+
+
+def _builds_page() -> bool:
+    html, simulator = render("token", "/app"), Simulator()
+    discard(simulator, simulator.get_root(Document()))
+    return all(script in html for script in page.SCRIPTS)
+
+
+def _takes_right_steps() -> bool:
+    frames = Visit(Scenario()).link(Link(query="h=0.1", until=1))["frames"]
+    rows = np.frombuffer(frames["values"], "<f4").reshape(-1, len(frames["columns"]))
+    last = dict(zip(frames["columns"], rows[-1], strict=True))
+    # The paper's disk, of radius 0.5, is pushing the particle by then.
+    radius = math.hypot(last["x"] - last["centre_x"], last["y"] - last["centre_y"])
+    return abs(radius - 0.5) < 1e-5

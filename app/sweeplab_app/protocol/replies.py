@@ -113,7 +113,10 @@ class Options(TypedDict):
 
 
 class Progress(TypedDict):
+    """`compiling` is as in `Alive`."""
+
     progress: float
+    compiling: NotRequired[str]
 
 
 class Cancelled(TypedDict):
@@ -132,7 +135,9 @@ class Report(TypedDict):
 
 
 class Alive(TypedDict):
-    pass
+    """`compiling` names the code that this view's work is waiting for, and is "" if none."""
+
+    compiling: NotRequired[str]
 
 
 Uploaded: TypeAlias = Run | Lesson

@@ -32,7 +32,9 @@ def serve(
     show: Annotated[bool, typer.Option("--show", help="Open the page in a browser.")] = False,
 ) -> None:
     """Serve the simulator's page at /app."""
-    from sweeplab_app.hosting.server import Site, serve_page  # the library never needs Panel
+    # Nothing else in the library needs the page.
+    from sweeplab_app.hosting.server import serve_page
+    from sweeplab_app.hosting.site import Site
 
     named = f"{origin},{os.environ.get('BOKEH_ALLOW_WS_ORIGIN', '')}"
     origins = [host.strip() for host in named.split(",") if host.strip()]

@@ -1,10 +1,11 @@
-// Says when Python is slow or gone. A server forgets a visitor whose connection drops, so the
-// simulator that owns its page then reloads it, and tells the server again.
+// Says when Python is compiling, slow or gone. A server forgets a visitor whose connection drops,
+// so the simulator that owns its page then reloads it, and tells the server again.
 
 import { setText } from "../dom.js";
 
-const SLOW = "Waiting for Python. It may be busy, or compiling the solver for the first time.";
+const SLOW = "Waiting for Python. It may be busy.";
 const NO_KERNEL = " In a notebook that was reopened, run this cell again.";
+const CARRIES_ON = "The page will carry on by itself.";
 const LOST = "The connection to the server was lost.";
 
 async function serverIsBack() {
@@ -27,11 +28,20 @@ async function onLost(shell, player) {
 }
 
 export function watchConnection(shell, transport, player) {
-  const waiting = shell.byId("waiting");
-  transport.addEventListener("slow", () =>
-    setText(waiting, player.run || shell.ownsPage ? SLOW : SLOW + NO_KERNEL),
-  );
-  transport.addEventListener("prompt", () => setText(waiting, ""));
+  let slow = false;
+  function explainWait() {
+    let text = "";
+    if (transport.compiling) text = `Compiling ${transport.compiling}. ${CARRIES_ON}`;
+    else if (slow) text = player.run || shell.ownsPage ? SLOW : SLOW + NO_KERNEL;
+    for (const place of shell.all(".waiting")) setText(place, text);
+  }
+  for (const name of ["slow", "prompt"]) {
+    transport.addEventListener(name, () => {
+      slow = name === "slow";
+      explainWait();
+    });
+  }
+  transport.addEventListener("compiling", explainWait);
   transport.addEventListener("lost", () => onLost(shell, player));
   if (!shell.ownsPage) return;
   // Back can bring the page out of a cache, with a websocket that closed without a word.
