@@ -8,6 +8,7 @@ import gzip
 import hashlib
 import json
 import re
+import threading
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -48,8 +49,17 @@ class FrontEnd(NamedTuple):
     digest: str
 
 
-@cache
+_packing = threading.Lock()
+
+
 def front_end() -> FrontEnd:
+    """The packed files. They are packed once, however many threads ask."""
+    with _packing:
+        return _packed()
+
+
+@cache
+def _packed() -> FrontEnd:
     settings = {
         "palette": palette.NAMED,
         "limits": vars(limits()),

@@ -2,6 +2,7 @@
 
 import os
 import re
+import threading
 from typing import Any
 
 from bokeh.util.token import generate_secret_key
@@ -11,7 +12,7 @@ from tornado.web import ErrorHandler
 from sweeplab.errors import refusal
 from sweeplab_app import internals
 from sweeplab_app.component.page import page_simulator
-from sweeplab_app.front_end import TITLE
+from sweeplab_app.front_end import TITLE, front_end
 from sweeplab_app.hosting import handlers
 from sweeplab_app.hosting.site import Site
 from sweeplab_app.hosting.sockets import VisitorSocket
@@ -23,6 +24,8 @@ BACKLOG = 512  # a whole class may connect in the same second
 def started_server(site: Site) -> Any:
     """A server that answers as soon as the event loop next runs."""
     server = _listening(site)
+    # This is then ready by the time that the first visitor's browser has loaded its scripts.
+    threading.Thread(target=front_end).start()
     _put_routes_in_front(server, site)
     server.start()
     return server
