@@ -8,4 +8,4 @@ for epsilon in (1, 10, 100):
     scenario = sl.Scenario(shape=sl.Box([0.5]), motion=math.sin, kernel=sl.Exponential(epsilon))
     run = sl.simulate(scenario)
     gap = abs(run.position - run.classical).max()
-    print(f"ε = {epsilon:<4} distance to the classical play operator = {gap:.4f}")
+    print(f"epsilon = {epsilon:<4} distance to the classical play operator = {gap:.4f}")

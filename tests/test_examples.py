@@ -6,7 +6,7 @@ from tests.support import ROOT
 
 LAST_LINES = {
     "first_run": "largest lag = 2.0",
-    "play_operator": "ε = 100  distance to the classical play operator = 0.00",
+    "play_operator": "epsilon = 100  distance to the classical play operator = 0.00",
     "ball_in_3d": "final position = [",
     "own_projection": "lag = 2.004",  # v h / (1 − q)
 }

@@ -35,6 +35,8 @@ FORMATS_WITH_OPTION = {
     "vary": (".html",),
 }
 ANIMATION_FRAMES = 300
+# In bytes. Chromium opens no URL of more than 2 MiB, and base64 adds a third.
+LARGEST_EMBEDDED_PAGE = 1_500_000
 WHOLE_RUN = View()
 
 
@@ -126,6 +128,17 @@ def about_record(scenario: Scenario | None, suffix: str) -> list[str]:
     return [f"The file will not open as a scenario: {obstacle}."] if obstacle else []
 
 
+def about_size(file: BinaryIO, suffix: str) -> list[str]:
+    """What there is to tell about the size of a file that has just been written."""
+    if suffix != ".html" or file.tell() <= LARGEST_EMBEDDED_PAGE:
+        return []
+    return [
+        f"This page has {file.tell() / 1e6:.2f} MB. It plays as a file of its own, but above "
+        f"{LARGEST_EMBEDDED_PAGE / 1e6:g} MB it may be blank where it is embedded as a data: URL, "
+        "as by Quarto's embed-resources."
+    ]
+
+
 def write_study(study: Study, file: BinaryIO, suffix: str, chart: str | None = None) -> list[str]:
     """Returns what there is to tell about the file."""
     if suffix in TABLE_FORMATS:
@@ -174,7 +187,8 @@ def write_run(
                 recording, file, suffix, record_of(scenario), view, progress, most_frames
             )
         written = Written(recording.n - recording.first, recording.failure, recording.notices)
-    return written._replace(notices=written.notices + about_record(scenario, suffix))
+    about_file = about_record(scenario, suffix) + about_size(file, suffix)
+    return written._replace(notices=written.notices + about_file)
 
 
 def _write_picture(

@@ -1,6 +1,8 @@
 """Results as text, for a prompt or a notebook."""
 
+import sys
 import textwrap
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -11,6 +13,7 @@ from sweeplab.scenario import PART_TYPES, Scenario, telling_fields
 
 WIDTH = 100
 MOST_ROWS = 8
+IN_ASCII = {"≤": "<=", "≥": ">=", "−": "-", "×": "x", "∞": "inf", "→": "->"}
 
 
 def counted(number: int, noun: str) -> str:
@@ -50,3 +53,21 @@ def preview(table: Mapping[str, NDArray[Any]]) -> str:
 
 def _cell(value: Any) -> str:
     return value if isinstance(value, str) else f"{value:.4g}"
+
+
+def printable(text: str) -> str:
+    """The text with each symbol spelt out that `print` could not write.
+
+    On Windows, output that goes to a pipe or a file has an encoding without ≤ or ε.
+    """
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return "".join(each if each.encode(encoding, "ignore") else _spelt_out(each) for each in text)
+
+
+def _spelt_out(symbol: str) -> str:
+    name = unicodedata.name(symbol, "")
+    if name.startswith("GREEK SMALL LETTER"):
+        return name.split()[-1].lower()
+    # The normal form turns a subscript into a digit, for example.
+    plain = IN_ASCII.get(symbol) or unicodedata.normalize("NFKC", symbol)
+    return plain.encode("ascii", "backslashreplace").decode()

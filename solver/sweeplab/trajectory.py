@@ -11,7 +11,7 @@ from sweeplab.numeric import Array, lengths
 from sweeplab.paths import axis_names
 from sweeplab.scenario import Scenario
 from sweeplab.signals import SIGNALS, Chunk, every_signal, measured_afterwards
-from sweeplab.summary import counted, on_one_line, summary
+from sweeplab.summary import counted, on_one_line, printable, summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,7 +58,7 @@ class Trajectory:
         }
         span = f"t = {self.t[0]:g} to {self.t[-1]:g}"
         headline = f"Trajectory of {counted(len(self), 'step')}, {span}, {moved}"
-        return summary(headline, facts, self.notices)
+        return printable(summary(headline, facts, self.notices))
 
     @cached_property
     def lag(self) -> Array:

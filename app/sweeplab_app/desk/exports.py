@@ -7,7 +7,7 @@ from sweeplab import InputError, Scenario
 from sweeplab.figures import Chart, HeatMap, View
 from sweeplab.files import Table
 from sweeplab.progress import Progress
-from sweeplab.saving import about_record, write_findings, write_run
+from sweeplab.saving import about_record, about_size, write_findings, write_run
 from sweeplab_app.protocol import replies, requests
 from sweeplab_app.protocol.limits import limits
 
@@ -20,7 +20,7 @@ def run_file(
     written = write_run(scenario, file, request.format, view, progress, limits().export_frames)
     if not written.steps:
         raise InputError(f"there is nothing to export: {written.failure}")
-    notices = about_record(scenario, request.format)
+    notices = about_record(scenario, request.format) + about_size(file, request.format)
     return {"file": file.getvalue(), "failure": written.failure, "notices": notices}
 
 

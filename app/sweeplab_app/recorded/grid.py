@@ -16,7 +16,7 @@ from sweeplab.variants import checked_axes, present_value, sweepable, with_setti
 from sweeplab_app.visit.frames import most_bytes
 
 LARGEST_PAGE = 50_000_000  # bytes
-PLAYER_BYTES, DESCRIPTION_BYTES = 1_500_000, 16_000  # at most
+PLAYER_BYTES, DESCRIPTION_BYTES = 700_000, 16_000  # at most
 BASE64 = 4 / 3
 KEYS_OF_SIZE = ("time.h", "time.T", "cells.count")
 

@@ -2,7 +2,6 @@
 
 import base64
 import gzip
-import re
 from functools import cache
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -104,6 +103,6 @@ def _of_all(grid: Grid, recorded: list[Recorded]) -> Written:
 
 @cache
 def _bokeh_script() -> str:
-    """Whole, with its licence. In a script, "</script" and "<!--" would speak to the browser."""
-    code = Path(bokeh_settings.bokehjs_path(), "js", "bokeh.min.js").read_text(encoding="utf-8")
-    return re.sub("(?i)<(?=/script|!--)", r"\\x3c", code)
+    """BokehJS, whole and with its licence, gzipped and in base64."""
+    code = Path(bokeh_settings.bokehjs_path(), "js", "bokeh.min.js").read_bytes()
+    return base64.b64encode(gzip.compress(code, mtime=0)).decode()

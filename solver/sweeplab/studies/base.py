@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from sweeplab.errors import refusal
 from sweeplab.numeric import Array
 from sweeplab.scenario import Scenario, checked_scenario
-from sweeplab.summary import on_one_line, preview, summary
+from sweeplab.summary import on_one_line, preview, printable, summary
 
 ROUNDING = 1e-11
 NOT_CONVEX = (
@@ -38,7 +38,7 @@ class Study:
         facts = {"scenario": on_one_line(self.scenario)} if self.scenario else {}
         headline = f"{type(self).__name__}: {self._finding()}"
         text = summary(headline, facts, getattr(self, "notices", ()))
-        return f"{text}\n\n{preview(self._previewed())}"
+        return printable(f"{text}\n\n{preview(self._previewed())}")
 
 
 def require_one_particle(scenario: Scenario, reason: str) -> None:

@@ -2,6 +2,11 @@
 
 const bytesIn = (script) => Uint8Array.from(atob(script.textContent), (c) => c.charCodeAt(0));
 
+// A script that is given as text runs as soon as it is in the document.
+const bokeh = document.createElement("script");
+bokeh.textContent = await unzipped(bytesIn(document.getElementById("bokeh"))).text();
+document.head.append(bokeh);
+
 const runs = [...document.querySelectorAll("script.run")].map(
   (script) => () => unzipped(bytesIn(script)).arrayBuffer(),
 );
