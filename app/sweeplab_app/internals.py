@@ -5,10 +5,12 @@ The browser's are in browser/internals.js. Run the tests before raising any of t
 
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
 import param
+from bokeh.document.events import MessageSentEvent
 from panel.config import config
 from panel.custom import JSComponent
 from panel.io.notebook import patch_inline_stylesheets
@@ -80,12 +82,14 @@ class Component(JSComponent):
         # Panel would work out an empty update for each change of those that stay in Python.
         return [name for name in super()._synced_params if name not in self._in_python]
 
-    def _get_model(self, doc: Any, *arguments: Any, **options: Any) -> Any:
+    def _get_model(self, doc: Any, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
         # Builds the model of one display. Under comms="ipywidgets", Panel forgets `inline` for its
         # own style sheets, and would ask a CDN.
-        model = super()._get_model(doc, *arguments, **options)
+        model = super()._get_model(doc, root, parent, comm)
         if config.inline and not doc.session_context:
             patch_inline_stylesheets(model)
+        if type(comm).__module__.startswith("marimo."):
+            doc.callbacks.send_event = partial(_send_through_marimo, doc)
         return model
 
     def _process_property_change(self, values: dict[str, Any]) -> dict[str, Any]:
@@ -97,6 +101,19 @@ class Component(JSComponent):
         super()._cleanup(root)
         if not self._models:
             self._deserted()
+
+
+class _MessageWithModel(MessageSentEvent):
+    """A message that names its model, as the other events of a patch do. BokehJS ignores that."""
+
+    def to_serializable(self, serializer: Any) -> Any:
+        return {**super().to_serializable(serializer), "model": self.msg_data.model.ref}
+
+
+def _send_through_marimo(document: Any, event: Any) -> None:
+    """In the browser, marimo 0.26 drops each event that names no model, and so every message."""
+    kind = _MessageWithModel if hasattr(event, "model") else MessageSentEvent
+    document.callbacks.trigger_on_change(kind(document, "bokeh_event", event))
 
 
 def discard(component: Component, root: Any) -> None:
