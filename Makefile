@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN = .venv/bin
-INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt $(PIP_FLAGS)
+INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt --only-binary numba,llvmlite $(PIP_FLAGS)
+EXPLAIN = { echo "If pip found no numba or llvmlite, they have no wheel for this Python on this machine: see the README."; exit 1; }
 
 .PHONY: run test lint bench assets
 
@@ -35,9 +36,9 @@ assets: .venv/installed-dev
 	touch $@
 
 .venv/installed: .venv/made pyproject.toml constraints.txt
-	$(INSTALL) --editable .
+	$(INSTALL) --editable . || $(EXPLAIN)
 	touch $@
 
 .venv/installed-dev: .venv/made pyproject.toml constraints.txt
-	$(INSTALL) --editable '.[dev]'
+	$(INSTALL) --editable '.[dev]' || $(EXPLAIN)
 	touch .venv/installed $@

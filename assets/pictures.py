@@ -17,6 +17,7 @@ PAGES = {
 if __name__ == "__main__":
     command("run", "paper-disk", "-o", HERE / "sweeping.gif").check_returncode()
     with Server() as server, sync_playwright() as playwright:
+        server.wait_until_warm()
         browser = chromium.launch(playwright)
         for name, (query, width, height) in PAGES.items():
             page = Visitor(browser, f"{server.url}?{query}", width, height).page

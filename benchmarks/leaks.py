@@ -93,5 +93,6 @@ async def on_the_server(server):
 
 def main():
     with Server() as server:
+        server.wait_until_warm()
         in_the_browser(server)
         asyncio.run(on_the_server(server))

@@ -132,6 +132,7 @@ async def lecture(server, size, document, show):
 
 def held(size, document=None, show=DISK):
     with Server() as server:
+        server.wait_until_warm()
         return asyncio.run(lecture(server, size, document, show))
 
 

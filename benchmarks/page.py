@@ -32,6 +32,7 @@ def first_visit(browser, server):
 
 def main():
     with Server() as server, sync_playwright() as playwright:
+        server.wait_until_warm()
         browser, visits = chromium.launch(playwright), []
         for _ in range(5):
             page, figures = first_visit(browser, server)

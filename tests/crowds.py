@@ -1,7 +1,6 @@
 """A step of cells as PIQP solves it, and other checks that owe nothing to Sweeplab's solver."""
 
 import numpy as np
-import piqp
 from scipy import sparse
 from scipy.spatial.distance import pdist
 
@@ -31,6 +30,8 @@ def step_problem(before, target, radius, pairs, tangents):
 
 def over_all_pairs(before, target, radius, corners):
     """The step within a polygon, with every pair and every edge."""
+    import piqp  # The tests that do without it must still run where it cannot be installed.
+
     count, edges = len(before), np.roll(corners, -1, axis=0) - corners
     cell, edge = np.divmod(np.arange(count * len(corners)), len(corners))
     tangents = cell, corners[edge], unit(edges[edge, ::-1] * [1, -1])

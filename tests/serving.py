@@ -1,5 +1,7 @@
 """Start the page's server on loopback, and drive the page as a visitor does."""
 
+import contextlib
+import json
 import os
 import socket
 import subprocess
@@ -10,6 +12,7 @@ import urllib.parse
 import urllib.request
 
 import numpy as np
+import psutil
 
 from tests.support import ROOT
 
@@ -34,12 +37,12 @@ def fetch(url, **headers):
         return response
 
 
-def comes_up(root, alive):
+def comes_up(root, alive, probe="health"):
     """Whether a server answers at all, before it ends or three minutes have passed."""
     deadline = time.monotonic() + 180
     while alive() and time.monotonic() < deadline:
         try:
-            fetch(f"{root}/health").close()
+            fetch(f"{root}/{probe}").close()
             return True
         except OSError:
             time.sleep(0.1)
@@ -47,8 +50,10 @@ def comes_up(root, alive):
 
 
 class Server:
-    def __init__(self, command=SWEEPLAB_SERVE, cwd=None, **environment):
-        self.port = free_port()
+    """It has started once the route `probe` answers. /health waits for the first page's code."""
+
+    def __init__(self, command=SWEEPLAB_SERVE, cwd=None, probe="health", **environment):
+        self.port, self.probe = free_port(), probe
         self.root = f"http://localhost:{self.port}"
         self.url = f"{self.root}/app"
         self.command = [*map(str, command), "--port", str(self.port)]
@@ -56,10 +61,43 @@ class Server:
 
     def __enter__(self):
         self.process = subprocess.Popen(self.command, **self.options)
-        if comes_up(self.root, lambda: self.process.poll() is None):
+        if comes_up(self.root, lambda: self.process.poll() is None, self.probe):
             return self
         self.process.kill()
         raise RuntimeError(f"{self.command} did not start")
+
+    def wait_until_warm(self):
+        """Until `sweeplab serve` has all its code, and its workers. Returns the server."""
+        deadline = time.monotonic() + 600
+        while not json.load(fetch(f"{self.root}/health"))["warm"]:
+            assert time.monotonic() < deadline, "the warm-up did not end"
+            time.sleep(0.1)
+        return self
+
+    def children(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
+
+    def compilers(self):
+        """The children that compile, as soon as there is one."""
+        deadline = time.monotonic() + 60
+        while time.monotonic() < deadline:
+            children = psutil.Process(self.process.pid).children()
+            if found := [each for each in children if "desk.compilers" in "".join(each.cmdline())]:
+                return found
+            time.sleep(0.02)
+        raise AssertionError("nothing is compiling")
+
+    @contextlib.contextmanager
+    def compiler_held_up(self):
+        """So that compiling takes as long as a test needs, however fast the machine is."""
+        compilers = self.compilers()
+        for compiler in compilers:
+            compiler.suspend()
+        try:
+            yield
+        finally:
+            for compiler in compilers:
+                compiler.resume()
 
     def __exit__(self, *_):
         self.process.terminate()

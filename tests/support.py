@@ -1,5 +1,6 @@
 import contextlib
 import io
+import re
 import subprocess
 import sys
 import warnings
@@ -25,6 +26,14 @@ def close(actual, expected, tolerance):
     np.testing.assert_allclose(actual, expected, rtol=0, atol=tolerance, equal_nan=False)
 
 
+@contextlib.contextmanager
+def windows_pipe():
+    """Standard output as a pipe has it on Windows. Gives a function that returns the text."""
+    pipe = io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)
+    with contextlib.redirect_stdout(pipe):
+        yield lambda: pipe.buffer.getvalue().decode("cp1252")
+
+
 def command(*arguments, cwd="."):
     """`sweeplab` with these arguments. It runs in this process, since another takes a second."""
     call = ["sweeplab", *map(str, arguments)]
@@ -38,4 +47,6 @@ def command(*arguments, cwd="."):
         except SystemExit as ending:
             status = ending.code
     out, errors = (stream.buffer.getvalue().decode() for stream in streams)
+    # Whether this process still had something to compile depends on the tests that ran before.
+    errors = re.sub(r"(?m)^Compiling .*\n", "", errors)
     return subprocess.CompletedProcess(call, status, out, errors)

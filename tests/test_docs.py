@@ -11,7 +11,7 @@ from assets import draw_gallery
 from sweeplab.files.decoding import parse_toml
 from sweeplab.files.scenarios import read
 from sweeplab_app.lessons import checked_lesson
-from tests.support import ROOT, quietly
+from tests.support import ROOT, quietly, windows_pipe
 
 PAGES = {
     page: page.read_text(encoding="utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
@@ -45,7 +45,8 @@ def test_the_gallery_shows_what_its_code_draws(picture, tmp_path):
 def test_python_examples(code, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "example.py").write_text(code, encoding="utf-8")
-    assert "sl" in runpy.run_path(tmp_path / "example.py")
+    with windows_pipe():
+        assert "sl" in runpy.run_path(tmp_path / "example.py")
 
 
 @pytest.mark.parametrize("text", blocks("toml"), ids=lambda text: text[:5])

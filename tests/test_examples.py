@@ -2,7 +2,7 @@ import runpy
 
 import pytest
 
-from tests.support import ROOT
+from tests.support import ROOT, windows_pipe
 
 LAST_LINES = {
     "first_run": "largest lag = 2.0",
@@ -17,6 +17,7 @@ SCRIPTS = sorted(file for file in ROOT.glob("examples/*.py") if file.stem not in
 
 
 @pytest.mark.parametrize("script", SCRIPTS, ids=lambda path: path.stem)
-def test_example(script, capsys):
-    runpy.run_path(script, run_name="__main__")
-    assert LAST_LINES[script.stem] in capsys.readouterr().out.splitlines()[-1]
+def test_example(script):
+    with windows_pipe() as printed:
+        runpy.run_path(script, run_name="__main__")
+    assert LAST_LINES[script.stem] in printed().splitlines()[-1]

@@ -1,23 +1,12 @@
 """A wheel must work away from the checkout."""
 
 import os
-import shutil
 import subprocess
 import sys
 import zipfile
 
 from tests.serving import Server, fetch
 from tests.support import ROOT
-
-
-def lend_compiled_code(checkout, copy):
-    """Compiling again would take a minute. Numba goes by the dates of the sources."""
-    for source in copy.rglob("*.py"):
-        shutil.copystat(checkout / source.relative_to(copy), source)
-    for compiled in checkout.rglob("*.nb[ic]"):
-        place = copy / compiled.relative_to(checkout)
-        place.parent.mkdir(exist_ok=True)
-        shutil.copy(compiled, place)
 
 
 def test_the_wheel_runs_and_serves_on_its_own(tmp_path):
@@ -29,7 +18,6 @@ def test_the_wheel_runs_and_serves_on_its_own(tmp_path):
         "sweeplab",
         "sweeplab_app",
     }
-    lend_compiled_code(ROOT / "solver" / "sweeplab", site / "sweeplab")
 
     def python(*arguments):
         environment = {**os.environ, "PYTHONPATH": str(site)}

@@ -24,8 +24,7 @@ os.environ["SWEEPLAB_MAX_CELLS"] = "not even read"
 before = state()
 import sweeplab_app
 for module in pkgutil.walk_packages(sweeplab_app.__path__, "sweeplab_app."):
-    if not module.name.endswith(".preload"):  # whose whole job is to warm a worker up
-        importlib.import_module(module.name)
+    importlib.import_module(module.name)
 assert state() == before
 """
 

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import sweeplab as sl
+from sweeplab.files import presets
 from sweeplab_app.protocol.requests import Edit, Link
+from sweeplab_app.visit.description import describe
 from sweeplab_app.visit.visit import Visit
 from tests.support import close
 
@@ -47,3 +49,10 @@ def test_edits_alone_keep_the_frames_ahead_of_the_clock():
     for n in range(0, 1200, 20):
         reply = visit.edit(Edit(values={"epsilon": 1 + n}, until=n * 0.005 + 2, n=n))
         assert len(columns_of(reply)["x"]) >= n + 300
+
+
+@pytest.mark.parametrize("name", presets())
+def test_a_preset_is_known_by_its_name_until_it_is_changed(name):
+    scenario = sl.load(name)
+    assert describe(scenario)[0]["preset"] == name
+    assert describe(scenario.replace(h=0.0123))[0]["preset"] == ""

@@ -87,8 +87,9 @@ def requirements(lines, **machine):
 @pytest.mark.parametrize(
     ("system", "processor"), [("darwin", "x86_64"), ("darwin", "arm64"), ("linux", "x86_64")]
 )
-def test_each_machine_has_one_pin_that_the_project_allows(system, processor):
-    machine = {"sys_platform": system, "platform_machine": processor}
+@pytest.mark.parametrize("python", ["3.11", "3.14", "3.15"])
+def test_each_machine_has_one_pin_that_the_project_allows(system, processor, python):
+    machine = {"sys_platform": system, "platform_machine": processor, "python_version": python}
     pinned = requirements((ROOT / "constraints.txt").read_text().splitlines(), **machine)
     pins = {pin.name: str(pin.specifier).removeprefix("==") for pin in pinned}
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]

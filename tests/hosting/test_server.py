@@ -1,4 +1,5 @@
 import asyncio
+import contextlib
 import gzip
 import json
 import re
@@ -27,7 +28,7 @@ def server():
         SWEEPLAB_MAX_STUDIES="1",
         SWEEPLAB_MAX_STUDY_SECONDS="8",
     ) as server:
-        yield server
+        yield server.wait_until_warm()
 
 
 def visiting(server, script):
@@ -222,25 +223,23 @@ def test_studies_are_limited_in_number_and_in_time(server):
 
 
 def test_the_study_of_a_closed_tab_is_ended(server):
-    def processes():
-        return len(psutil.Process(server.process.pid).children(recursive=True))
+    def is_working():
+        def seconds():
+            with contextlib.suppress(psutil.NoSuchProcess):
+                return sum(sum(child.cpu_times()[:2]) for child in server.children())
+
+        before = seconds()
+        time.sleep(0.5)
+        return seconds() != before
 
     async def script(client):
         await client.ask(action="link", query="T=100&h=0.0001")
-        idle = processes()
         await client.ask(action="study", tab="sweep", chosen={"points": 10_000})
-        while (
-            not (await client.ask(action="poll", lane="study"))["progress"] and processes() == idle
-        ):
-            pass
-        return idle
+        return is_working()
 
-    idle = visiting(server, script)
-    assert processes() == idle + 1
-    deadline = time.monotonic() + 60
-    while processes() > idle and time.monotonic() < deadline:
-        time.sleep(0.2)
-    assert processes() == idle
+    assert visiting(server, script)
+    # Left alone, it would go on until its limit of 8 s.
+    assert not all(is_working() for _ in range(12))
 
 
 def test_a_named_origin_and_a_clean_stop():
@@ -254,8 +253,9 @@ def test_a_named_origin_and_a_clean_stop():
             await client.ask(action="study", tab="sweep")
 
         asyncio.run(start_work())
-        children = psutil.Process(server.process.pid).children(recursive=True)
-    assert (server.process.returncode, len(children) >= 2) == (0, True)
+        while len(children := server.children()) < 2:
+            time.sleep(0.05)
+    assert server.process.returncode == 0
     psutil.wait_procs(children, timeout=5)
     assert [child for child in children if child.is_running() and child.status() != "zombie"] == []
     with pytest.raises(ConnectionRefusedError):
@@ -277,7 +277,7 @@ def test_the_health_check_fails_when_the_app_is_broken(server, tmp_path):
 
 def test_workers_end_with_a_server_that_is_killed():
     with Server() as server:
-        children = psutil.Process(server.process.pid).children(recursive=True)
+        children = server.wait_until_warm().children()
         server.process.kill()
     assert len(children) >= 2
     _, alive = psutil.wait_procs(children, timeout=20)

@@ -19,7 +19,7 @@ def browser():
 @pytest.fixture(scope="session")
 def server():
     with Server() as server:
-        yield server
+        yield server.wait_until_warm()
 
 
 @pytest.fixture

@@ -34,6 +34,7 @@ def test_a_failed_first_websocket_is_tried_again(browser, server):
 @pytest.mark.skipif(sys.platform == "win32", reason="processes are held up with a signal")
 def test_slow_work_is_waited_for_but_a_silent_server_is_not(browser):
     with Server(SWEEPLAB_MAX_REQUEST_SECONDS="600") as server:
+        server.wait_until_warm()
         visitor = Visitor(browser, "about:blank", started=False)
         visitor.page.clock.install()
         # Placing these cells is costly, which sends the visitor to the workers.
@@ -46,14 +47,15 @@ def test_slow_work_is_waited_for_but_a_silent_server_is_not(browser):
                 visitor.page.clock.fast_forward(10_000)
                 visitor.page.wait_for_timeout(250)
 
-        # As while they compile, the workers do nothing for a long time.
-        workers = main.children(recursive=True)
+        workers = server.children()
         for worker in workers:
             worker.suspend()
         try:
             visitor.page.get_by_role("switch", name="Many cells").uncheck()
             wait_two_minutes()
-            expect(visitor.page.locator("#waiting")).to_contain_text("Waiting for Python")
+            expect(visitor.page.locator("#waiting")).to_have_text(
+                "Waiting for Python. It may be busy."
+            )
             expect(visitor.page.locator("#alerts")).to_be_empty()
         finally:
             for worker in workers:

@@ -88,3 +88,30 @@ def test_the_example_notebook(browser, lab, comms):
     # With ipywidgets, Panel's own slider and column ask a CDN for style sheets, and do without.
     assert [url for url in foreign if comms == "default" or ".css" not in url] == []
     assert [error for error in visitor.errors if "Failed to load resource" not in error] == []
+
+
+MARIMO_NOTEBOOK = """
+import marimo
+app = marimo.App(width="full")
+
+@app.cell
+def _():
+    import panel as pn
+    from sweeplab_app import Simulator
+    pn.extension(inline=True)
+    Simulator()
+    return
+"""
+
+
+def test_it_plays_in_marimo(browser, tmp_path):
+    (tmp_path / "notebook.py").write_text(MARIMO_NOTEBOOK)
+    command = sys.executable, "-m", "marimo", "run", "notebook.py", "--headless", "--host=127.0.0.1"
+    with Server(command, cwd=tmp_path, HOME=str(tmp_path)) as server:
+        visitor = Visitor(browser, "about:blank", started=False)
+        visitor.page.route(lambda url: not url.startswith(server.root), lambda route: route.abort())
+        visitor.page.goto(server.root)
+        visitor.pause_at(2)
+        visitor.type("Memory decay ε", 2)
+        visitor.draws("trail", sl.simulate(sl.Scenario(kernel=sl.Exponential(2), T=2)).position)
+        visitor.context.close()

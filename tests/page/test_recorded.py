@@ -1,5 +1,9 @@
 """The web page that needs no server, opened from a file with the network off."""
 
+import base64
+import re
+import urllib.parse
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -119,3 +123,25 @@ def test_the_page_exports_what_it_shows_and_opens_its_own_files(visit, play, tmp
         expect(live.field("Radius R")).to_have_value("1")
     live.upload("long.json", b'{"scenario": {"format": 1}}' + b" " * 600_000)
     expect(live.page.locator("#alerts")).to_contain_text("this page allows 600000")
+
+
+def test_it_plays_from_a_data_url_or_else_has_a_notice(browser, tmp_path):
+    def exported(name, *options):
+        told = command("run", "paper-disk", *options, "-o", tmp_path / name).stderr
+        return (tmp_path / name).read_bytes(), told
+
+    plain, nothing = exported("plain.html")
+    large, notice = exported("large.html", "--vary", "epsilon=0.1:10:12:log")
+    assert nothing == ""
+    assert f"This page has {len(large) / 1e6:.2f} MB" in notice
+    assert len(base64.b64encode(large)) > 2**21
+
+    # The first is how Quarto writes the address.
+    addresses = f",{urllib.parse.quote(plain, '')}", f";base64,{base64.b64encode(plain).decode()}"
+    frames = [f'<iframe width=900 height=400 src="data:text/html{a}"></iframe>' for a in addresses]
+    (tmp_path / "document.html").write_text("".join(frames))
+    visitor = Visitor(browser, (tmp_path / "document.html").as_uri(), started=False, offline=True)
+    for frame in visitor.page.locator("iframe").all():
+        expect(frame.content_frame.locator("#readout-n")).to_have_text(re.compile(r"\d{2}"))
+    visitor.context.close()
+    assert visitor.errors == []

@@ -1,4 +1,5 @@
 import pickle
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +25,7 @@ SHAPES = [
     TRIANGLE,
     sl.FormulaShape("min(1 - x^2 - y^2, y + 0.6)"),
 ]
+needs_piqp = pytest.mark.skipif(sys.version_info >= (3, 15), reason="PIQP has no wheel for it")
 
 
 def onto_unit_disk(point):
@@ -43,6 +45,7 @@ def test_one_cell_is_the_single_particle(kernel, scheme):
     close(cell.energy, particle.energy, 1e-11)
 
 
+@needs_piqp
 @pytest.mark.parametrize(("count", "every"), [(8, 1), (40, 4), (100, 30)])
 @pytest.mark.parametrize("shape", [TRIANGLE, sl.Rectangle(R=1, r=0.8)])
 def test_each_step_in_a_polygon_agrees_with_piqp_on_all_pairs(shape, count, every):
@@ -55,6 +58,7 @@ def test_each_step_in_a_polygon_agrees_with_piqp_on_all_pairs(shape, count, ever
         close(run.position[n], expected, 1e-6 * radius)
 
 
+@needs_piqp
 @pytest.mark.parametrize("half_axes", [(1, 1), (1.4, 0.7)])
 def test_each_step_in_an_ellipse_agrees_with_piqp_as_far_as_its_tangents_do(half_axes):
     """Along a polygon of k sides a cell is out by up to half a side, so the error falls as 1/k."""

@@ -5,10 +5,13 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
 import sweeplab as sl
+from sweeplab.compiling import Watch, cache
 from tests.support import ROOT, close, quietly
 
 
@@ -27,28 +30,120 @@ def python(script, folder=ROOT, **variables):
     return json.loads(done.stdout), done.stderr
 
 
+# It prints a sum that compiled code works out, and whether that had to be compiled.
+CONVOLVE = """
+import json, numpy as np
+from sweeplab.compiling import Watch
+from sweeplab.memory.convolution import Convolution
+watch = Watch()
+with watch.following():
+    sums = Convolution(np.ones(512), np.zeros((256, 1))).feed(np.ones((3, 1)))
+print(json.dumps([sums[-1, 0].item(), watch.has_waited]))
+"""
+
+
 def test_a_change_in_one_file_reaches_what_others_compiled(package):
-    script = (
-        "import numpy as np; from sweeplab.memory.convolution import Convolution, _replay; "
-        "sums = Convolution(np.ones(512), np.zeros((256, 1))).feed(np.ones((3, 1))); "
-        "print([sums[-1, 0].item(), len(_replay.stats.cache_hits)])"
-    )
-    assert python(script, package.parent)[0] == [2, 0]
-    assert python(script, package.parent)[0] == [2, 1], "the second start uses the cache"
+    assert python(CONVOLVE, package.parent)[0] == [2, True]
+    assert python(CONVOLVE, package.parent)[0] == [2, False], "the second start uses the cache"
     loop = package / "loop.py"
     loop.write_bytes(loop.read_bytes().replace(b"[ahead] * value", b"[ahead] * value * 10"))
-    assert python(script, package.parent)[0] == [20, 0]
+    assert python(CONVOLVE, package.parent)[0] == [20, True]
 
 
-def test_without_a_writable_cache_it_compiles_in_memory(package):
-    # A file in a folder's place stops even the superuser.
-    for folder in [package, *(path for path in package.iterdir() if path.is_dir())]:
-        (folder / "__pycache__").touch()
-    nowhere = str(package / "__pycache__" / "home")
-    script = "import sweeplab as sl; print(sl.Disk(1).project([3, 4]).tolist())"
-    nearest, log = python(script, package.parent, HOME=nowhere, XDG_CACHE_HOME=nowhere)
-    assert nearest == [0.6, 0.8]
-    assert log.count("No cache folder is writable") == 1
+def test_the_command_compiles_again_what_is_damaged_and_says_so_only_then(tmp_path):
+    def run():
+        call = [sys.executable, "-m", "sweeplab", "run", "paper-disk"]
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        done = subprocess.run(call, env=environment, capture_output=True, text=True, check=True)
+        return done.stdout, done.stderr
+
+    table, told = run()
+    assert told == "Compiling the time loop.\nCompiling the projection onto the set.\n"
+    for file in tmp_path.rglob("*.nbc"):
+        file.write_bytes(b"")
+    assert run() == (table, told)
+    assert run() == (table, "")
+
+
+@pytest.mark.parametrize(
+    "damaged",
+    [
+        lambda content: content[:-1],
+        lambda content: content[:10],
+        lambda content: bytes(len(content)),
+        lambda content: content.replace(b"code", b"coda"),
+    ],
+    ids=["cut short", "cut within the checksum", "zeros", "one letter"],
+)
+def test_a_damaged_entry_is_never_read(damaged, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    cache.write("entry", b"machine code")
+    assert cache.read("entry") == b"machine code"
+    (file,) = tmp_path.glob("*/entry")
+    file.write_bytes(damaged(file.read_bytes()))
+    assert cache.read("entry") is None
+
+
+def test_two_processes_that_fill_the_cache_at_once_keep_each_others_code(tmp_path):
+    """Both compile one function, each for a type of its own and for one in common."""
+    script = """
+import json, numpy as np
+from sweeplab.compiling import Watch
+from sweeplab.loop import pass_on
+state, watch = np.zeros((1, 1)), Watch()
+with watch.following():
+    for kind in {}:
+        pass_on(state, np.array([3], kind), 0, 0, 1.0)
+print(json.dumps([state.item(), watch.has_waited]))
+"""
+
+    def run(kinds):
+        return python(script.format(kinds), NUMBA_CACHE_DIR=str(tmp_path))[0]
+
+    with ThreadPoolExecutor(2) as both:
+        assert list(both.map(run, [["f4", "f8"], ["i8", "f8"]])) == [[6, True], [6, True]]
+    assert run(["i8", "f4", "f8"]) == [9, False]
+
+
+def test_it_takes_the_first_cache_that_is_writable_and_else_does_without(package, tmp_path):
+    # Numba tries a folder with this function, which on Windows may then never return.
+    script = f"import tempfile; tempfile.TemporaryFile = None{CONVOLVE}"
+    (package / "__pycache__").touch()  # A file in a folder's place stops even the superuser.
+
+    def with_home(home):
+        return python(script, package.parent, HOME=str(home), XDG_CACHE_HOME=str(home))
+
+    result, log = with_home(package / "__pycache__" / "home")
+    assert (result, log.count("No cache folder is writable")) == ([2, True], 1)
+    assert with_home(tmp_path / "home") == ([2, True], "")
+    assert with_home(tmp_path / "home") == ([2, False], "")
+
+
+@pytest.mark.parametrize("arguments", ["--help", "--version", "presets"])
+def test_commands_that_compute_nothing_load_neither_numba_nor_scipy(arguments):
+    call = [sys.executable, "-X", "importtime", "-m", "sweeplab", arguments]
+    imports = subprocess.run(call, capture_output=True, text=True, check=True).stderr
+    assert {"numpy", "numba", "scipy"} & set(imports.split()) == {"numpy"}
+
+
+def test_a_watch_stops_its_clock_while_any_thread_waits(monkeypatch):
+    now, announced = [100], []
+    monkeypatch.setattr("sweeplab.compiling.watch.time", SimpleNamespace(monotonic=lambda: now[0]))
+    watch = Watch(announced.append)
+    with watch.waiting_for("this"):
+        now[0] += 30
+        with watch.waiting_for("this"):
+            now[0] += 20
+        assert (watch.clock(), watch.subject) == (100, "this")
+    now[0] += 1
+    assert (watch.clock(), watch.subject, announced) == (101, "", ["this"])
+
+
+def test_a_watch_follows_a_sweep_into_its_threads():
+    watch = Watch()
+    with watch.following():
+        sweep = sl.studies.sweep(sl.Scenario(T=0.1), {"R": [1]}, lambda _: Watch.current() is watch)
+    assert sweep.values.tolist() == [1]
 
 
 RUNS = [

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import sweeplab as sl
-from tests.support import close, quietly
+from tests.support import close, quietly, windows_pipe
 
 SHORT = sl.Scenario(T=1, h=0.05)
 WORKS = {
@@ -96,3 +96,13 @@ def test_one_step_is_not_said_to_be_exact():
     with pytest.warns(sl.Notice, match="an order needs two"):
         study = sl.studies.convergence(sl.Scenario(), [0.25])
     assert (study.order, study.l2_error[0] > 1e-3) == (None, True)
+
+
+def test_results_can_be_printed_in_a_pipe_that_lacks_their_symbols():
+    study = sl.studies.comparison(sl.Exponential(), 0.1, 1)
+    run = sl.simulate(sl.Scenario(T=0.1, name="ε₀ → ∞, é, 細胞"))
+    with windows_pipe() as printed:
+        print(study, run)
+    assert "|Z| <= S" in printed()
+    assert "epsilon0 -> inf, é, \\u7d30\\u80de" in printed()
+    assert "|Z| ≤ S" in repr(study)

@@ -1,0 +1,30 @@
+"""Warm up, use what the page offers, and print the cache's entries that only then were needed."""
+
+import io
+import json
+import runpy
+from unittest import mock
+
+from sweeplab import Scenario
+from sweeplab.compiling import cache
+from sweeplab.files import presets
+from sweeplab.progress import unwatched
+from sweeplab.saving import write_run
+from sweeplab_app.protocol.requests import Link
+from sweeplab_app.tabs import TABS
+from sweeplab_app.visit.visit import Visit
+
+LINKS = [f"preset={name}" for name in presets()] + [
+    "time.scheme=trapezoidal&force.y=sin(t)",
+    "kernel.type=formula&kernel.rho=a<1&past.x=sin(t)",
+]
+
+runpy.run_module("sweeplab_app.desk.warm", run_name="__main__")
+with mock.patch.object(cache, "read", wraps=cache.read) as read:
+    for query in LINKS:
+        Visit(Scenario()).link(Link(query=query, until=0.1))
+    short = Scenario(T=1, h=0.05)
+    for tab in TABS.values():
+        tab.report(short, tab.values(short, {}), unwatched)
+    write_run(short, io.BytesIO(), ".html")
+print(json.dumps([call.args[0] for call in read.call_args_list]))

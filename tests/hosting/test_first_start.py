@@ -1,0 +1,138 @@
+"""A server that has yet to compile, and workers that are spawned."""
+
+import asyncio
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from sweeplab.compiling import cache
+from tests.client import Client
+from tests.serving import PANEL_SERVE, SWEEPLAB_SERVE, Server
+from tests.support import ROOT
+
+AS_ON_MACOS = """
+from unittest import mock
+from sweeplab.cli import main
+from sweeplab_app.desk import worker, workers
+# Other tests keep the processors busy, and must not make these workers late.
+worker.NICENESS, worker.SECONDS_TO_GIVE_UP_WORK = 0, 30
+if __name__ == "__main__":
+    with mock.patch("sys.platform", "darwin"):
+        workers.processes()
+    main()
+"""
+
+
+@pytest.fixture(scope="module")
+def asked_for_after_the_warm_up():
+    """The machine code that the presets and the tabs need, and the warm-up did not. This also
+    fills the cache."""
+    script = ROOT / "tests" / "hosting" / "after_the_warm_up.py"
+    return json.loads(subprocess.check_output([sys.executable, script]))
+
+
+@pytest.fixture
+def full_cache(asked_for_after_the_warm_up, tmp_path):
+    """A copy, which a test may thin out."""
+    for folder in filter(os.path.exists, cache._folders()):
+        shutil.copytree(folder, tmp_path / "cache" / folder.name, dirs_exist_ok=True)
+    return tmp_path / "cache"
+
+
+def remove(folder, pattern):
+    for file in folder.glob(f"*/{pattern}"):
+        file.unlink()
+
+
+async def subject_of_wait(client):
+    while not (subject := (await client.ask(action="ping"))["compiling"]):
+        await asyncio.sleep(0.02)
+    return subject
+
+
+def test_the_warm_up_leaves_nothing_to_compile(asked_for_after_the_warm_up):
+    assert asked_for_after_the_warm_up == []
+
+
+@pytest.mark.parametrize(
+    ("command", "ending"),
+    [(SWEEPLAB_SERVE, "kill"), (SWEEPLAB_SERVE, "terminate"), (PANEL_SERVE, "terminate")],
+    ids=["killed", "sweeplab serve", "panel serve"],
+)
+def test_only_who_needs_the_code_waits_and_the_compiler_ends_with_the_server(
+    full_cache, command, ending
+):
+    async def two_visitors(url):
+        waiting, other = await Client.connect(url), await Client.connect(url)
+        await waiting.post(action="link", query="preset=cells-stirred")
+        assert "cells" in await subject_of_wait(waiting)
+        assert "frames" in await other.ask(action="link", query="preset=paper-stadium")
+        assert (await other.ask(action="ping"))["compiling"] == ""
+
+    remove(full_cache, "cells.*")
+    with Server(command, NUMBA_CACHE_DIR=str(full_cache)) as server:
+        asyncio.run(two_visitors(server.url))
+        compilers = server.compilers()
+        getattr(server.process, ending)()
+        server.process.wait(20)
+    _, alive = psutil.wait_procs(compilers, timeout=20)
+    assert [child for child in alive if child.status() != "zombie"] == []
+    assert list(full_cache.glob("*/cells.*")) == [], "it should have ended before it was done"
+
+
+def test_an_edit_outlives_a_compiler_that_is_killed(full_cache):
+    async def visitor(server):
+        client = await Client.connect(server.url)
+        await client.post(action="link", query="shape.type=ellipse&shape.R=1&shape.r=0.5")
+        for compiler in server.compilers():
+            compiler.kill()
+        return await client.reply()
+
+    remove(full_cache, "*_onto_ellipse*")
+    with Server(NUMBA_CACHE_DIR=str(full_cache)) as server:
+        assert asyncio.run(visitor(server))["frames"]["failure"] == ""
+
+
+def test_spawned_workers_are_used_again_and_compiling_counts_against_no_limit(full_cache, tmp_path):
+    def workers():
+        return {each.pid for each in server.children() if "spawn_main" in "".join(each.cmdline())}
+
+    async def visitor():
+        client = await Client.connect(server.url)
+        remove(full_cache, "*_onto_stadium*")
+        await client.ask(action="link", query="preset=paper-stadium&T=1")
+        await client.ask(action="study", tab="energy")
+        while not (await client.ask(action="poll", lane="study"))["compiling"]:
+            pass
+        with server.compiler_held_up():
+            await asyncio.sleep(3)
+        assert "findings" in await client.finish("study", action="poll")
+
+        await client.ask(action="link", query="T=10&h=0.001")
+        await client.ask(action="study", tab="sweep", chosen={"points": 10_000})
+        await client.ask(action="poll", lane="study")
+        await client.ask(action="cancel", lane="study")
+
+        # Placing these cells is costly, which sends the visitor's next request to a worker.
+        await client.ask(action="link", query="R=1.5&cells.count=1000&cells.radius=0.038", until=0)
+        remove(full_cache, "*_onto_box*")
+        with server.compiler_held_up():
+            await client.post(action="link", query="shape.type=rectangle&shape.R=1&shape.r=1")
+            assert await subject_of_wait(client) == "the projection onto the set"
+            await asyncio.sleep(3)
+        assert "frames" in await client.reply()
+
+    (tmp_path / "macos.py").write_text(AS_ON_MACOS)
+    limits = {"SWEEPLAB_MAX_REQUEST_SECONDS": "3", "SWEEPLAB_MAX_STUDY_SECONDS": "3"}
+    command = sys.executable, tmp_path / "macos.py", "serve"
+    with Server(command, NUMBA_CACHE_DIR=str(full_cache), **limits) as server:
+        server.wait_until_warm()
+        first_workers = workers()
+        asyncio.run(visitor())
+        assert len(first_workers) == 2
+        assert first_workers <= workers()

@@ -1,0 +1,23 @@
+"""The page of a server that has nothing compiled."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import sweeplab as sl
+from tests.serving import PANEL_SERVE, SWEEPLAB_SERVE, Server
+
+
+@pytest.mark.parametrize("command", [SWEEPLAB_SERVE, PANEL_SERVE], ids=["sweeplab", "panel"])
+def test_the_page_says_what_it_waits_for_and_then_plays(visit, command, tmp_path):
+    with Server(command, probe="app", NUMBA_CACHE_DIR=str(tmp_path)) as server:
+        with server.compiler_held_up():
+            visitor = visit(at=server.url, started=False)
+            waiting = visitor.page.locator("#waiting")
+            expect(waiting).to_have_text(re.compile("Compiling the (time loop|projection)"))
+        visitor.has_started()
+        expect(waiting).to_be_empty()
+        visitor.pause_at(1)
+        visitor.draws("trail", sl.simulate(sl.Scenario(T=1)).position)
+        visitor.context.close()
