@@ -24,7 +24,8 @@ os.environ["SWEEPLAB_MAX_CELLS"] = "not even read"
 before = state()
 import sweeplab_app
 for module in pkgutil.walk_packages(sweeplab_app.__path__, "sweeplab_app."):
-    importlib.import_module(module.name)
+    if not module.name.endswith(".preload"):  # whose whole job is to prepare a worker
+        importlib.import_module(module.name)
 assert state() == before
 """
 

@@ -126,6 +126,20 @@ def test_commands_that_compute_nothing_load_neither_numba_nor_scipy(arguments):
     assert {"numpy", "numba", "scipy"} & set(imports.split()) == {"numpy"}
 
 
+def test_threads_that_all_start_at_once_do_not_trip_over_numbas_import():
+    script = """
+import time, numpy as np, sweeplab as sl
+from concurrent.futures import ThreadPoolExecutor
+def use(number):
+    time.sleep(0.01 * number)
+    if number % 2:
+        return sl.Lissajous().poses(np.zeros(1)).angle[0]
+    return sl.Disk(1).calls_python
+print([float(each) for each in ThreadPoolExecutor(12).map(use, range(1, 13))])
+"""
+    assert python(script)[0] == [0] * 12
+
+
 def test_a_watch_stops_its_clock_while_any_thread_waits(monkeypatch):
     now, announced = [100], []
     monkeypatch.setattr("sweeplab.compiling.watch.time", SimpleNamespace(monotonic=lambda: now[0]))

@@ -8,7 +8,6 @@ import importlib
 import logging
 import multiprocessing
 import os
-import signal
 import sys
 import threading
 import time
@@ -22,15 +21,7 @@ from sweeplab.progress import Progress
 
 Work: TypeAlias = Callable[[Progress], Any]
 
-# A worker imports these before it is ready, so that they count against no time limit.
-MODULES = (
-    "numba",
-    "scipy.interpolate",
-    "scipy.optimize",
-    "sweeplab_app.desk.routes",
-    "sweeplab_app.plots.charts",
-    "sweeplab_app.recorded.page",
-)
+PRELOAD = "sweeplab_app.desk.preload"
 NICENESS = 15
 SECONDS_BETWEEN_REPORTS = 0.05
 SECONDS_TO_GIVE_UP_WORK = 1.0
@@ -98,11 +89,9 @@ class _Cancelled(BaseException):
 def _serve(pipe: Connection) -> None:
     """In the worker: do one piece of work after another, until the server ends."""
     threading.Thread(target=_end_with_the_server, daemon=True).start()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform != "win32":
         os.nice(NICENESS)
-    for module in MODULES:
-        importlib.import_module(module)
+    importlib.import_module(PRELOAD)
     turn = threading.Lock()  # A sweep asks for machine code from a second thread.
 
     def ask(kind: str, value: Any) -> Any:

@@ -18,7 +18,7 @@ from functools import cache
 from typing import Any
 
 from sweeplab import RunError
-from sweeplab_app.desk.worker import MODULES, Worker
+from sweeplab_app.desk.worker import PRELOAD, Worker
 
 MOST_IDLE = 3
 
@@ -38,7 +38,7 @@ def processes() -> Any:
     # Each process is forked from one that has imported everything, the launching script included.
     context = multiprocessing.get_context("forkserver")
     launcher = "sweeplab.cli" if "sweeplab.cli" in sys.modules else "panel.command"
-    context.set_forkserver_preload([*MODULES, launcher])
+    context.set_forkserver_preload([PRELOAD, launcher])
     return context
 
 

@@ -1,4 +1,8 @@
-"""The decorators that mark a function as compiled. Each chooses the options of `numba.njit`."""
+"""The decorators that mark a function as compiled. Each chooses the options of `numba.njit`.
+
+Always import `numba` itself before any of its modules. Two threads may be the first to need it, and
+Python makes the second wait only if both ask for the same name.
+"""
 
 from collections.abc import Callable
 from functools import cached_property, update_wrapper
@@ -58,9 +62,9 @@ def dispatcher_of(function: Callable[..., Any]) -> Any:
 
 def is_compiled(function: Callable[..., Any]) -> bool:
     """Whether a function runs as machine code. A user's own ``numba.njit`` function does too."""
-    from numba.extending import is_jitted
+    import numba
 
-    return is_jitted(dispatcher_of(function))
+    return numba.extending.is_jitted(dispatcher_of(function))
 
 
 def _marked(function: Function, **options: Any) -> Function:

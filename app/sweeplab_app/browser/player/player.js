@@ -111,6 +111,7 @@ export class Player extends EventTarget {
   }
 
   async restart() {
+    if (!this.run) return;
     if (this.time.endless) await this.load({ action: "restart" });
     else this.seek(0);
   }

@@ -20,6 +20,8 @@ export function setUpExports(parts) {
   const { shell, player, transport } = parts;
   const lane = new JobLane(transport, "export");
   const say = (text) => setText(shell.byId("export-status"), text);
+  shell.byId("export").disabled = true; // The first run may have to wait for the compiler.
+  player.on("run", () => (shell.byId("export").disabled = false));
   shell.byId("export").onclick = async () => {
     say(player.time.endless ? "Exports run the present settings from the start up to T." : "");
     shell.byId("export-dialog").showModal();

@@ -19,7 +19,7 @@ export function setUpPlayback(shell, player, restart) {
   shell.byId("speed").onchange = ({ target }) => player.setSpeed(Number(target.value));
   player.on("speed", () => showSpeed(shell.byId("speed"), player.speed));
   shell.byId("endless").onchange = async ({ target }) => {
-    const goesOn = player.playing || player.clock >= player.end;
+    const goesOn = !player.run || player.playing || player.clock >= player.end;
     const { error } = await player.edit("time.endless", target.checked);
     shell.announce("endless", error?.message);
     target.checked = player.time.endless;
