@@ -165,9 +165,3 @@ class Socket(WSHandler):
 def application_of(server: Any) -> Any:
     """The Tornado application. Public patterns cannot displace the server's /app and /app/ws."""
     return server._tornado
-
-
-def set_backlog(server: Any, connections: int) -> None:
-    """The server has no option for this. _http is its HTTP server, and _sockets its listeners."""
-    for listener in server._http._sockets.values():
-        listener.listen(connections)

@@ -4,6 +4,7 @@ Numba's compiler holds the GIL and a lock of its own for up to a minute. In the 
 would stall every visitor. Run as a script, this module is one such child.
 """
 
+import importlib
 import logging
 import os
 import pickle
@@ -47,6 +48,10 @@ class Compilers:
                 own.set_exception(error)
         return result.result()
 
+    def prepare(self) -> None:
+        """Start the child that will get the first task, which takes it about a second."""
+        self._children[-1].process()
+
     def rest(self) -> None:
         """End the children that have nothing to do, to free their memory until the next task."""
         resting = []
@@ -79,14 +84,18 @@ class Compilers:
 
 
 class _Child:
-    """Its process starts with the first task. Tasks and machine code travel as pickles."""
+    """Its process starts when it is first needed. Tasks and machine code travel as pickles."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
 
+    def process(self) -> subprocess.Popen[bytes]:
+        process = self._process = self._process or _started()
+        return process
+
     def compile(self, task: Task) -> bytes | None:
         try:
-            process = self._process = self._process or _started()
+            process = self.process()
             assert process.stdin and process.stdout
             pickle.dump(task, process.stdin)
             process.stdin.flush()
@@ -122,6 +131,7 @@ def _serve() -> None:
     asked, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     for stream in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+    importlib.import_module("numba")  # The first task may be a while in coming.
     tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(asked, tasks), daemon=True).start()
     with suppress(BrokenPipeError):

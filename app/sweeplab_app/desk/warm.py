@@ -20,7 +20,7 @@ from sweeplab import (
     simulate,
     studies,
 )
-from sweeplab.compiling import Watch, delegate_to
+from sweeplab.compiling import Watch, cache_is_empty, delegate_to
 from sweeplab.parts import Part
 from sweeplab.progress import quietly
 from sweeplab_app.desk import workers
@@ -30,7 +30,7 @@ from sweeplab_app.visit.edits import edited
 from sweeplab_app.visit.visit import Visit
 
 # What follows the first page imports SciPy, and would take the GIL from the first visitor.
-SECONDS_FOR_THE_FIRST_VISITOR = 2
+SECONDS_FOR_THE_FIRST_VISITOR = 3
 
 _compilers = Compilers()
 _stopping = threading.Event()
@@ -38,11 +38,13 @@ _stopping = threading.Event()
 
 @cache
 def start() -> threading.Thread:
-    """From now on, this process has its code compiled by children. Returns the warm-up's thread."""
+    """Begin the warm-up, once, and return its thread. From now on, children do the compiling."""
     delegate_to(_compilers.machine_code)
+    atexit.register(stop)
+    if cache_is_empty():
+        _compilers.prepare()
     thread = threading.Thread(target=_warm_up, name="warm-up", daemon=True)
     thread.start()
-    atexit.register(stop)
     return thread
 
 
@@ -50,7 +52,8 @@ def stop() -> None:
     """End the warm-up, and every process that works for this one."""
     _stopping.set()
     _compilers.close()
-    start().join()  # Python may crash if it exits while a thread is loading machine code.
+    if start.cache_info().currsize:
+        start().join()  # Python may crash if it exits while a thread is loading machine code.
     workers.stop()
 
 

@@ -5,11 +5,15 @@ import contextlib
 import gc
 import logging
 import signal
+import socket
 import sys
+import threading
 import webbrowser
 
+from sweeplab.compiling import cache_is_empty
 from sweeplab_app.desk import warm
 from sweeplab_app.hosting.site import Site
+from sweeplab_app.protocol.limits import limits
 
 
 def serve_page(site: Site, show: bool) -> None:
@@ -17,34 +21,38 @@ def serve_page(site: Site, show: bool) -> None:
     logging.basicConfig(format="%(asctime)s %(name)s: %(message)s", level=logging.WARNING)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     sys.setswitchinterval(0.001)  # so that a busy thread soon hands the GIL back to the event loop
-    warm.start()
+    limits()  # A bad limit is refused before the address is announced.
+
+    # Panel takes over a second to import. Meanwhile connections queue, and the browser starts.
+    sockets = site.listen()
+    url = f"http://localhost:{sockets[0].getsockname()[1]}{site.root}/app"
+    print(f"Sweeplab is at {url}", flush=True)
+    if show:
+        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     try:
+        if cache_is_empty():
+            warm.start()  # Otherwise it has no need of a head start, and would slow the import.
         with contextlib.suppress(KeyboardInterrupt):
-            asyncio.run(_serve(site, show))
+            asyncio.run(_serve(site, sockets))
     finally:
         warm.stop()
 
 
-async def _serve(site: Site, show: bool) -> None:
-    # Panel takes over a second to import. The solver is being compiled meanwhile, and the
-    # garbage collector, which would find nothing, is kept out of the way.
-    gc.disable()
+async def _serve(site: Site, sockets: list[socket.socket]) -> None:
+    gc.disable()  # It would look through all that is imported, again and again, and find nothing.
     from sweeplab_app.hosting.application import started_server
     from sweeplab_app.hosting.sockets import VisitorSocket
 
     gc.freeze()
     gc.enable()
-    server = started_server(site)
+    server = started_server(site, sockets)
+    warm.start()
 
     stopped, loop = asyncio.Event(), asyncio.get_running_loop()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopped.set))
-    url = f"http://localhost:{server.port}{server.prefix}/app"
-    print(f"Sweeplab is at {url}", flush=True)
-    if show:
-        await asyncio.to_thread(webbrowser.open, url)
     await stopped.wait()
-    server.unlisten()
+    server.stop()
     logging.disable()  # whatever is still under way would log its cancellation as an error
     for visitor in list(VisitorSocket.visitors):
         visitor.close(1001, "the server is stopping")

@@ -3,6 +3,7 @@
 Numba takes half a second to import, so that waits until a compiled function is first called.
 """
 
+from sweeplab.compiling.cache import cache_is_empty
 from sweeplab.compiling.functions import (
     compiled,
     compiled_allocating,
@@ -20,6 +21,7 @@ from sweeplab.compiling.watch import Watch
 __all__ = [
     "Task",
     "Watch",
+    "cache_is_empty",
     "compiled",
     "compiled_allocating",
     "compiled_inner",

@@ -43,6 +43,11 @@ def write(name: str, code: bytes) -> None:
     _report_no_cache()
 
 
+def cache_is_empty() -> bool:
+    """Whether nothing at all has been kept for the present sources."""
+    return not any(map(os.path.isdir, _folders()))
+
+
 @cache
 def digest_of_sources() -> str:
     """A digest of every file that has compiled functions, or says how they are compiled.
