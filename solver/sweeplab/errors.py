@@ -14,6 +14,17 @@ class InputError(ValueError):
         self.key = key
 
 
+class NotFinite(InputError):
+    """A formula that has no finite value at `time`. In mid-run it becomes a `RunError`.
+
+    `values` is the whole result, which is sound at the earlier times, if it was computed.
+    """
+
+    def __init__(self, message: str, time: float = 0.0, values: Any = None) -> None:
+        super().__init__(message, message.partition(" = ")[0])
+        self.time, self.values = time, values
+
+
 class RunError(RuntimeError):
     """A run that had to stop early. `partial` is the `Trajectory` until then."""
 

@@ -1,7 +1,8 @@
 """The time loop: recall the average, project it, and remember the result."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,37 +40,57 @@ class Recall(NamedTuple):
 
 
 class Given(NamedTuple):
-    """One row a step. `forms` has no rows if the set is rigid, and `force` if there is none."""
+    """The values of a scenario's functions of time, with one row a step.
 
-    t: Array
-    poses: Poses
-    forms: Array
-    force: Array
-
-    def at(self, rows: slice) -> "Given":
-        return Given(self.t[rows], self.poses.at(rows), self.forms[rows], self.force[rows])
-
-
-class Stretch(NamedTuple):
-    """Consecutive steps: what is `Given`, the `recall`, and rows for the results.
-
-    A mover fills in `position`, `average` and `status`, which is what the projection reported.
+    `obstacles[n, k]` is the x, y and angle of obstacle k. `force` has no rows if there is none.
     """
 
     t: Array
     poses: Poses
-    forms: Array
+    obstacles: Array
     force: Array
+
+    @classmethod
+    def joined(cls, pieces: Sequence["Given"]) -> "Given":
+        """The steps of the pieces, one after another."""
+        t, poses, obstacles, force = zip(*pieces, strict=True)
+        all_poses = Poses(*map(np.concatenate, zip(*poses, strict=True)))
+        return cls(np.concatenate(t), all_poses, np.concatenate(obstacles), np.concatenate(force))
+
+    def at(self, rows: Any) -> "Given":
+        force = self.force[rows] if len(self.force) else self.force
+        return Given(self.t[rows], self.poses.at(rows), self.obstacles[rows], force)
+
+    def obstacle_poses(self) -> list[Poses]:
+        """Those of each obstacle in turn."""
+        tables = self.obstacles.swapaxes(0, 1)
+        return [Poses(table[:, :2], table[:, 2], np.ones(len(table))) for table in tables]
+
+
+class Stretch(NamedTuple):
+    """Consecutive steps: what is `Given`, the set's `forms`, the `recall`, and rows for results.
+
+    `forms` has no rows if the set is rigid. A mover fills in `position`, `average` and `status`,
+    which is what the projection reported.
+    """
+
+    t: Array
+    poses: Poses
+    obstacles: Array
+    force: Array
+    forms: Array
     recall: Recall
     position: Array
     average: Array
     status: NDArray[np.int8]
 
+    def given(self) -> Given:
+        return Given(self.t, self.poses, self.obstacles, self.force)
+
     def part(self, first: int, end: int) -> "Stretch":
         rows, recall = slice(first, end), self.recall._replace(start=self.recall.start + first)
         results = self.position[rows], self.average[rows], self.status[rows]
-        given = Given(self.t, self.poses, self.forms, self.force)
-        return Stretch(*given.at(rows), recall, *results)
+        return Stretch(*self.given().at(rows), self.forms[rows], recall, *results)
 
 
 class Workspace(NamedTuple):

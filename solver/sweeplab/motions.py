@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sweeplab.compiling import compiled_allocating
-from sweeplab.errors import InputError, quoted, refusal
+from sweeplab.errors import InputError, NotFinite, quoted, refusal
 from sweeplab.formula import Source
 from sweeplab.numeric import Array
 from sweeplab.parts import FormulaPart, Part, setting
-from sweeplab.paths import NotFinite, Path, dimension_of, finite
+from sweeplab.paths import Path, Term, dimension_of, first_fault
 from sweeplab.settings import Expression, Number, Numbers, PerAxis, as_list, is_list
 from sweeplab.user_functions import call_on_array, check_arguments
 
@@ -79,7 +79,7 @@ class Motion(Part):
         return 1.0
 
     def poses(self, t: Array) -> Poses:
-        """Raises `NotFinite` for the first fault that it finds."""
+        """Raises `NotFinite` for the earliest time that has no pose."""
         given = call_on_array(self.centre_at, t)
         is_one_axis = self.dimension == 1 and not isinstance(given, list | tuple)
         coordinates = [given] if is_one_axis else as_list(given)
@@ -91,21 +91,28 @@ class Motion(Part):
         scale = self._at_each(t, call_on_array(self.scale_at, t))
         if self.dimension != 2 and angle.any():
             raise refusal(self.section, self, "angle_at must be 0 outside the plane")
-        return Poses(centre, angle, _positive(scale, t, f"motion = {quoted(self)}: its scale"))
+        name = f"motion = {quoted(self)}"
+        terms = [(name, centre), (name, angle), (name, scale)]
+        return checked_poses(Poses(centre, angle, scale), t, terms, f"{name}: its scale")
 
     def _at_each(self, t: Array, values: ArrayLike) -> Array:
         if np.shape(values) not in ((), t.shape):
             rule = f"must give one number for each of {len(t)} times, not shape {np.shape(values)}"
             raise refusal(self.section, self, rule)
-        return finite(np.full(t.shape, values, float), t, f"motion = {quoted(self)}")
+        return np.full(t.shape, values, float)
 
 
-def _positive(scale: Array, t: Array, source: object) -> Array:
-    if (scale <= 0).any():
-        row = int((scale <= 0).argmax())
-        fault = f"must stay above 0, but is {scale[row]:.3g} at t = {t[row]:.10g}"
-        raise NotFinite(f"{source} {fault}", t[row])
-    return scale
+def checked_poses(poses: Poses, t: Array, terms: Iterable[Term], scaling: object = "") -> Poses:
+    """Raises `NotFinite` where a term has no value, or `scaling` gives no positive scale."""
+    fault = first_fault(t, terms)
+    if (poses.scale <= 0).any():
+        row = int((poses.scale <= 0).argmax())
+        if fault is None or t[row] < fault[1]:
+            rule = f"must stay above 0, but is {poses.scale[row]:.3g} at t = {t[row]:.10g}"
+            fault = f"{scaling} {rule}", t[row]
+    if fault:
+        raise NotFinite(*fault, poses)
+    return poses
 
 
 @compiled_allocating
@@ -171,8 +178,10 @@ class FormulaMotion(FormulaPart, Motion):
     scale: Source = setting(Expression("Scale s(t)", "Grows or shrinks the set."), 1.0)
 
     def poses(self, t: Array) -> Poses:
-        x, y, angle, scale = (finite(formula(t), t, formula) for formula in self.formulas.values())
-        return Poses(np.column_stack([x, y]), angle, _positive(scale, t, self.formulas["scale"]))
+        terms = [(formula, formula(t)) for formula in self.formulas.values()]
+        x, y, angle, scale = (values for _, values in terms)
+        poses = Poses(np.column_stack([x, y]), angle, scale)
+        return checked_poses(poses, t, terms, self.formulas["scale"])
 
 
 @dataclass(frozen=True)
@@ -226,4 +235,5 @@ class Translation(Motion):
         return dimension_of(self.centre)
 
     def poses(self, t: Array) -> Poses:
-        return Poses.unturned(Path(self.section, self.centre, self.dimension, {})(t))
+        centre, terms = Path(self.section, self.centre, self.dimension, {}).with_terms(t)
+        return checked_poses(Poses.unturned(centre), t, terms)

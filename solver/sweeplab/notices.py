@@ -1,11 +1,13 @@
 """What a user should know about a scenario that runs all the same."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from sweeplab.errors import refusal
+from sweeplab.errors import quoted, refusal
 from sweeplab.formula import Formula
-from sweeplab.kernels import Kernel
+from sweeplab.kernels import FormulaKernel, Kernel
+from sweeplab.kernels.base import MASS_TOLERANCE
 from sweeplab.memory import NOTICEABLE_MASS
 from sweeplab.parts import FormulaPart
 from sweeplab.sample_notices import about_samples
@@ -75,8 +77,38 @@ def _formulas_in(scenario: Scenario) -> list[Formula]:
     return formulas
 
 
+def about_mass(kernel: Kernel, forces: Mapping[str, Any]) -> list[str]:
+    """Scaling a kernel changes a forced equation. `forces` has its right-hand sides, by key."""
+    mass = kernel.given_mass if isinstance(kernel, FormulaKernel) else 1.0
+    if abs(mass - 1) <= MASS_TOLERANCE + kernel.mass_in_doubt:
+        return []
+    matching = (_divided(key, force, mass) for key, force in forces.items())
+    return [
+        f"kernel.rho has mass {mass:.6g} and is scaled to mass one, which changes the effect of "
+        f"a force. For the equation as typed, {' and '.join(matching)}."
+    ]
+
+
+def _divided(key: str, force: Any, mass: float) -> str:
+    """How to write a force that is divided by the mass."""
+
+    def each(source: float | str) -> float | str:
+        if isinstance(source, str):
+            return f"({source}) / {mass:.6g}"
+        return float(f"{source / mass:.6g}")
+
+    sources = force if isinstance(force, tuple) else (force,)
+    if not all(isinstance(source, float | str) for source in sources):
+        return f"divide {key} by {mass:.6g}"
+    divided = [each(source) for source in sources] if isinstance(force, tuple) else each(force)
+    return f"use {key} = {quoted(divided, 200)}"
+
+
 def _about_force(scenario: Scenario) -> list[str]:
-    notices = []
+    forces: dict[str, Any] = {} if scenario.force_path.is_zero else {"force": scenario.force}
+    if scenario.cells and scenario.cells.forces:
+        forces["cells.forces"] = scenario.cells.forces
+    notices = about_mass(scenario.kernel, forces)
     free = float(scenario.kernel.tail(scenario.h))
     if scenario.scheme == "rectangular" and free < 1e-100:
         rule = "the rectangular scheme divides the force by 1 − w₀, which vanishes at this step"

@@ -8,10 +8,9 @@ import numpy as np
 
 from sweeplab.errors import refusal
 from sweeplab.formula import Source
-from sweeplab.motions import Poses
+from sweeplab.motions import Poses, checked_poses
 from sweeplab.numeric import Array, dots
 from sweeplab.parts import FormulaPart, setting
-from sweeplab.paths import finite
 from sweeplab.settings import Expression, Number, as_list
 from sweeplab.shapes.rounded import around_segment
 
@@ -59,9 +58,10 @@ class Obstacle(FormulaPart):
         return f"obstacle.{self.number}.{name}" if self.number else super().key(name)
 
     def poses(self, t: Array) -> Poses:
-        """Raises `NotFinite` for the first fault that it finds."""
-        x, y, angle = (finite(formula(t), t, formula) for formula in self.formulas.values())
-        return Poses(np.column_stack([x, y]), angle, np.ones(len(t)))
+        """Raises `NotFinite` for the earliest time that has no pose."""
+        terms = [(formula, formula(t)) for formula in self.formulas.values()]
+        x, y, angle = (values for _, values in terms)
+        return checked_poses(Poses(np.column_stack([x, y]), angle, np.ones(len(t))), t, terms)
 
     def outline(self) -> Array:
         """In its own frame, anticlockwise."""
@@ -69,7 +69,11 @@ class Obstacle(FormulaPart):
 
     def at_start(self, frame: Poses | None = None) -> Capsule:
         """At t = 0, in the plane or as seen from one pose of the set."""
-        ends = self.poses(np.zeros(1)).to_world(self.length * np.array([[-0.5, 0], [0.5, 0]]))
+        return self.placed(self.poses(np.zeros(1)), frame)
+
+    def placed(self, pose: Poses, frame: Poses | None = None) -> Capsule:
+        """In one pose of its own, in the plane or as seen from one pose of the set."""
+        ends = pose.to_world(self.length * np.array([[-0.5, 0], [0.5, 0]]))
         start, end = (frame.to_body(ends) if frame else ends)[0].tolist()
         return Capsule(tuple(start), tuple(end), self.radius / (frame.scale[0] if frame else 1))
 

@@ -23,7 +23,7 @@ class Particle:
     def move(self, scenario: Scenario, stretch: Stretch) -> int:
         """Returns how many of the steps succeeded."""
         if scenario.obstacles:
-            self._disk = self._disk or Disks(self._last, np.zeros(1), _unit(scenario))
+            self._disk = self._disk or Disks(self._last, np.zeros(1), _largest_unit(scenario))
             return self._disk.move(scenario, stretch)
         self._disk, taken = None, move_particle(scenario.shape, stretch)
         if taken:
@@ -39,9 +39,7 @@ class Particle:
         return {}
 
 
-def _unit(scenario: Scenario) -> float:
-    """What stands for a cell's radius in the tolerances: a share of the set's size, or theirs."""
-    largest = max(2 * obstacle.radius + obstacle.length for obstacle in scenario.obstacles)
-    (scale,) = scenario.motion.poses(np.zeros(1)).scale
-    across = scale * np.ptp(scenario.shape.outline(), axis=0).max()
-    return float(min(largest, across or largest)) / UNITS_A_SIZE
+def _largest_unit(scenario: Scenario) -> float:
+    """The most that may stand for a cell's radius in the tolerances: a share of the set's size."""
+    across = np.ptp(scenario.shape.outline(), axis=0).max()
+    return float(across or 1.0) / UNITS_A_SIZE

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
+from sweeplab.equality import equal
 from sweeplab.errors import InputError, refusal, warn_of
 from sweeplab.formula import Formula
 from sweeplab.settings import Expression, Setting
@@ -77,19 +78,40 @@ def _unused_methods(cls: type["Part"]) -> list[str]:
 def unsaved_fields(part: "Part") -> list[str]:
     """Those that are no settings and not at their defaults, which a file would therefore lose."""
     others = (field for field in dataclasses.fields(part) if field.repr and not field.metadata)
-    return [field.name for field in others if not _is_default(getattr(part, field.name), field)]
+    changed = (field.name for field in others if not _is_default(getattr(part, field.name), field))
+    is_plain_type = {"kind", "__init__"} <= vars(type(part)).keys()
+    return [*changed, *(_plain_attributes(part) if is_plain_type else ())]
 
 
 def _is_default(value: Any, field: dataclasses.Field[Any]) -> bool:
-    return type(value) is type(field.default) and value == field.default
+    return type(value) is type(field.default) and equal(value, field.default)
+
+
+def _plain_attributes(part: "Part") -> dict[str, Any]:
+    """What an instance holds besides its fields, unless its class is a dataclass of its own."""
+    cls = type(part)
+    if "__dataclass_fields__" in vars(cls):
+        return {}
+    state: Any = object.__getstate__(part) or {}
+    if isinstance(state, tuple):  # The class has slots, which come second.
+        state = (state[0] or {}) | state[1]
+    inherited = {name for each in cls.__mro__ if _is_ours(each) for name in vars(each)}
+    inherited |= {field.name for field in dataclasses.fields(part)}
+    return {name: value for name, value in state.items() if name not in inherited}
+
+
+def compared_fields(instance: Any) -> tuple[Any, ...]:
+    """The values that decide whether two instances of a dataclass are equal."""
+    return tuple(getattr(instance, f.name) for f in dataclasses.fields(instance) if f.compare)
 
 
 @dataclasses.dataclass(frozen=True)
 class Part:
     """One section of a scenario, checked on construction.
 
-    A subclass is a frozen dataclass, whose fields are made with `setting`. One that sets `kind`
-    becomes a ``type`` of its section, in files and on the page, which shows its `equation` too.
+    A subclass is any class, or a frozen dataclass whose fields are made with `setting`. Such a
+    dataclass that sets `kind` becomes a ``type`` of its section, in files and on the page, which
+    shows its `equation` too.
     """
 
     section: ClassVar[str]
@@ -100,8 +122,9 @@ class Part:
     kinds: ClassVar[dict[str, dict[str, type["Part"]]]] = {}
 
     def __init_subclass__(cls) -> None:
-        if "__repr__" not in vars(cls):
-            cls.__repr__ = cls.__repr__  # type: ignore[method-assign]  # or `dataclass` writes one
+        # `dataclass` writes its own version of these methods unless the class itself has one.
+        for name in {"__repr__", "__eq__"} - vars(cls).keys():
+            setattr(cls, name, getattr(cls, name))
         if cls.kind and "kind" not in vars(cls) and _may_differ_from_its_kind(cls):
             cls.kind = ""  # or a file would give back its parent
         warn_of(_unused_methods(cls))
@@ -114,8 +137,16 @@ class Part:
     def __repr__(self) -> str:
         """As it is written in Python, with long lists cut short."""
         values = {f.name: getattr(self, f.name) for f in dataclasses.fields(self) if f.repr}
+        values |= {k: v for k, v in _plain_attributes(self).items() if not k.startswith("_")}
         given = (f"{name}={brief(value)}" for name, value in values.items() if value is not None)
         return f"{type(self).__name__}({', '.join(given)})"
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        return equal(compared_fields(self), compared_fields(other)) and equal(
+            _plain_attributes(self), _plain_attributes(other)
+        )
 
     def __post_init__(self) -> None:
         for name, kind in settings_of(type(self)).items():
@@ -128,6 +159,11 @@ class Part:
     def is_built_in(self) -> bool:
         """Whether this is one of the package's own types that a file can hold."""
         return bool(self.kind) and _is_ours(type(self))
+
+    @cached_property
+    def has_user_code(self) -> bool:
+        """If so, it may change without notice, and nothing computed from it may be cached."""
+        return not _is_ours(type(self)) or any(map(callable, compared_fields(self)))
 
     @property
     def dimension(self) -> int | None:

@@ -1,13 +1,13 @@
 """Vectors that depend on time: the past, and the force."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from sweeplab.errors import InputError, quoted, refusal
+from sweeplab.errors import NotFinite, quoted, refusal
 from sweeplab.formula import Formula, Source
 from sweeplab.formula.machine import ROW
 from sweeplab.numeric import Array
@@ -17,21 +17,40 @@ from sweeplab.user_functions import call_at_each, check_arguments
 PathLike: TypeAlias = Sequence[Source] | Callable[[float], Any]
 """One number, formula or function of t for each axis, or one function that gives the vector."""
 
-
-class NotFinite(InputError):
-    """A formula that has no finite value at `time`. In mid-run it becomes a `RunError`."""
-
-    def __init__(self, message: str, time: float = 0.0) -> None:
-        super().__init__(message, message.partition(" = ")[0])
-        self.time = time
+Term: TypeAlias = tuple[object, Array]
+"""A formula or a function as a message names it, and its values with one row for each time."""
 
 
-def finite(values: Array, t: Array, source: object) -> Array:
-    """`values`, which `source` gave at the times `t`, if all are finite."""
-    if not np.isfinite(values).all():
-        row = int(np.isfinite(values.reshape(len(t), -1)).all(axis=1).argmin())
-        raise NotFinite(f"{source} has no finite value at t = {t[row]:.10g}", t[row])
+def first_fault(t: Array, terms: Iterable[Term]) -> tuple[str, float] | None:
+    """What to say of the earliest of the times `t` at which a term has no value, and that time."""
+    faults = [
+        (float(t[np.isfinite(values.reshape(len(t), -1)).all(axis=1).argmin()]), source)
+        for source, values in terms
+        if not np.isfinite(values).all()
+    ]
+    if not faults:
+        return None
+    time, source = min(faults, key=lambda fault: fault[0])
+    return f"{source} has no finite value at t = {time:.10g}", time
+
+
+def finite(values: Array, t: Array, terms: Iterable[Term]) -> Array:
+    """`values`, which are made of `terms`. Raises `NotFinite` unless all of those are finite."""
+    if fault := first_fault(t, terms):
+        raise NotFinite(*fault, values)
     return values
+
+
+def until_fault(function: Callable[[Array], Any], t: Array) -> tuple[Any, int, str]:
+    """What a function gives at the times `t`, how many of its rows are sound, and why not all."""
+    try:
+        return function(t), len(t), ""
+    except NotFinite as error:
+        earlier = t[t < error.time]
+        if error.values is not None:
+            return error.values, len(earlier), str(error)
+        values, count, fault = until_fault(function, earlier)
+        return values, count, fault or str(error)
 
 
 def axis_names(dimension: int) -> list[str]:
@@ -107,14 +126,19 @@ class Path:
 
     def __call__(self, t: Array) -> Array:
         """One row for each time. Raises `NotFinite` where there is no value."""
-        if callable(self.source):
-            return finite(self.unchecked(t), t, f"{self.key} = {quoted(self.source)}")
-        if all(isinstance(source, float) for source in self.source):
-            return np.full((len(t), self.dimension), self.source)
-        return np.column_stack([finite(formula(t), t, formula) for formula in self.formulas])
+        values, terms = self.with_terms(t)
+        return finite(values, t, terms)
 
     def unchecked(self, t: Array) -> Array:
         """One row for each time, with NaN or infinity where there is no value."""
+        return self.with_terms(t)[0]
+
+    def with_terms(self, t: Array) -> tuple[Array, list[Term]]:
+        """The `unchecked` values, and the terms that they are made of."""
         if callable(self.source):
-            return call_at_each(self.key, self.source, t[None], self.dimension)
-        return np.column_stack([formula(t) for formula in self.formulas])
+            values = call_at_each(self.key, self.source, t[None], self.dimension)
+            return values, [(f"{self.key} = {quoted(self.source)}", values)]
+        if all(isinstance(source, float) for source in self.source):
+            return np.full((len(t), self.dimension), self.source), []
+        columns = [formula(t) for formula in self.formulas]
+        return np.column_stack(columns), list(zip(self.formulas, columns, strict=True))

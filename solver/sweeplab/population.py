@@ -9,7 +9,7 @@ import numpy as np
 from sweeplab.errors import quoted, refusal
 from sweeplab.numeric import Array
 from sweeplab.parts import Part, setting
-from sweeplab.paths import finite
+from sweeplab.paths import Term, finite
 from sweeplab.settings import Number, Numbers, Points, Whole
 from sweeplab.user_functions import call_at_each, check_arguments
 
@@ -83,7 +83,12 @@ class Cells(Part):
 
     def own_forces(self, t: Array) -> Array:
         """One row for each time, with the cells' forces side by side."""
+        values, terms = self.forces_with_terms(t)
+        return finite(values, t, terms)
+
+    def forces_with_terms(self, t: Array) -> tuple[Array, list[Term]]:
+        """As `own_forces`, but unchecked, and with the terms that they are made of."""
         if callable(self.forces):
             values = call_at_each(self.key("forces"), self.forces, t[None], 2 * self.count)
-            return finite(values, t, f"cells.forces = {quoted(self.forces)}")
-        return np.zeros((len(t), 2 * self.count)) + np.ravel(self.forces or 0.0)
+            return values, [(f"cells.forces = {quoted(self.forces)}", values)]
+        return np.zeros((len(t), 2 * self.count)) + np.ravel(self.forces or 0.0), []

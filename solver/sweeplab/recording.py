@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from sweeplab.errors import RunError
 from sweeplab.notices import MOST_LISTED, about_unconverged
 from sweeplab.progress import Progress, growing_sizes
-from sweeplab.scenario import Scenario, whole_steps
+from sweeplab.scenario import Scenario, up_to_its_end, whole_steps
 from sweeplab.signals import every_signal
 from sweeplab.stepper import Stepper
 from sweeplab.trajectory import Trajectory
@@ -83,7 +83,9 @@ class Recording:
 
     def copy(self) -> "Recording":
         """One that can go on from here by itself."""
-        return copy.deepcopy(self, {id(self.scenario): self.scenario})
+        # The scenarios are shared, since a user's objects in them may be large, or have no copy.
+        shared = self.scenario, self._stepper.scenario_as_run, self.scenario.obstacles
+        return copy.deepcopy(self, {id(each): each for each in shared})
 
 
 class Replay:
@@ -92,7 +94,7 @@ class Replay:
     failure, over = "", True
 
     def __init__(self, run: Trajectory) -> None:
-        self.scenario, self.notices = run.scenario, list(run.notices)
+        self.scenario, self.notices = run.scenario_as_run, list(run.notices)
         self.first, self.length, self.n = run.first, len(run), run.first + len(run)
         self._run = run
 
@@ -106,4 +108,4 @@ def recording_of(
     """The steps of a run, or those of a scenario up to T."""
     if isinstance(run, Trajectory):
         return Replay(run)
-    return Recording(run.replace(endless=False), signals)
+    return Recording(up_to_its_end(run), signals)

@@ -1,12 +1,14 @@
 """Notices about a measured motion that runs, but probably not as it was meant."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sweeplab.motions import Samples
-from sweeplab.numeric import lengths
+from sweeplab.numeric import Array, lengths
 from sweeplab.scenario import Scenario
 from sweeplab.shapes import Everywhere
 
+WIDEST_SPAN = 1.25  # periods, since measured angles stray a little beyond their range
 FAR = 2  # times the set's diameter
 # A period, how many turns it is, and whether it is in radians. An axis repeats after half a turn.
 WRAPPINGS = ((np.pi, 0.5, True), (2 * np.pi, 1, True), (180, 0.5, False), (360, 1, False))
@@ -17,7 +19,8 @@ def about_samples(scenario: Scenario) -> list[str]:
     if not isinstance(samples, Samples) or len(samples.t) < 2:
         return []
     end = np.inf if scenario.endless else scenario.T
-    found = _out_of_time(samples, end), _wrapped(samples, end), _far_past(scenario)
+    in_time = _out_of_time(samples, end) or _cut_off(samples, end)
+    found = in_time, _wrapped(samples, end), _far_past(scenario)
     return [notice for notice in found if notice]
 
 
@@ -32,21 +35,21 @@ def _out_of_time(samples: Samples, end: float) -> str:
     )
 
 
+def _cut_off(samples: Samples, end: float) -> str:
+    first, last = samples.t[0], samples.t[-1]
+    if not (first < end and last - end > end - first):
+        return ""
+    return (
+        f"The samples go on until t = {last:.12g}, but the run stops at T = {end:g}, before half "
+        f"of their time. To follow them all, set T to {last:.12g}."
+    )
+
+
 def _wrapped(samples: Samples, end: float) -> str:
-    """Wrapped angles stay within one period, and jump across most of it against their trend."""
     t, angles = np.array(samples.t), np.broadcast_to(samples.angle, len(samples.t))
-    changes = np.diff(angles)
-    before, after = np.append(0, changes[:-1]), np.append(changes[1:], 0)
-    against_trend = changes * (before + after) < 0
-    usual = np.maximum(np.abs(before), np.abs(after))
     for period, turns, in_radians in WRAPPINGS:
-        shares = np.abs(changes) / period
-        if turns == 1:
-            jumps = (shares > 0.9) | (against_trend & (shares > 0.5) & (usual < period / 2))
-        else:
-            jumps = against_trend & (shares > 0.75) & (usual < period / 4)
-        jumps &= (t[1:] > 0) & (t[:-1] < end) & (np.abs(shares - 1) > 1e-12)
-        if jumps.any() and np.ptp(angles) <= 1.001 * period:
+        jumps = _wraps(angles / period, turns) & (t[1:] > 0) & (t[:-1] < end)
+        if jumps.any():
             k = jumps.argmax()
             size, option = ("a full", "") if turns == 1 else ("half a", ", period=numpy.pi")
             radians = "angle" if in_radians else "numpy.radians(angle)"
@@ -56,6 +59,27 @@ def _wrapped(samples: Samples, end: float) -> str:
                 f"radians. If the angles are wrapped, use numpy.unwrap({radians}{option})."
             )
     return ""
+
+
+def _wraps(angles: Array, turns: float) -> NDArray[np.bool_]:
+    """Which changes look like wrapping, for angles in periods of so many `turns`.
+
+    Wrapped angles stay within about one period, and jump across most of it.
+    """
+    changes, span = np.diff(angles), np.ptp(angles)
+    sizes = np.abs(changes)
+    before, after = np.append(0, changes[:-1]), np.append(changes[1:], 0)
+    against_trend = changes * (before + after) < 0
+    usual = np.maximum(np.abs(before), np.abs(after))
+    if turns == 1:
+        jumps = against_trend & (sizes > 0.5) & (usual < 0.5)
+        jumps |= (sizes > 0.9) & (span <= 1.001)
+    else:
+        jumps = against_trend & (sizes > 0.75) & (usual < 0.25)
+    # A noisy angle has no trend, and may jump to and fro, but most of its changes are small.
+    if changes.min() < 0 < changes.max() and 0 < np.median(sizes) < 1 / 3:
+        jumps |= sizes > 2 / 3
+    return jumps & (np.abs(sizes - 1) > 1e-12) & (span <= WIDEST_SPAN)
 
 
 def _far_past(scenario: Scenario) -> str:

@@ -1,5 +1,6 @@
 """One frozen description of a run."""
 
+import copy
 import dataclasses
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -8,14 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from sweeplab.equality import copy_if_possible, equal
 from sweeplab.errors import InputError, refusal
 from sweeplab.formula import is_parameter_name
 from sweeplab.kernels import Exponential, FormulaKernel, Kernel
 from sweeplab.motions import Lissajous, Motion, Translation
 from sweeplab.numeric import Array
 from sweeplab.obstacles import Obstacle, checked_obstacles
-from sweeplab.parts import Part, brief, setting, settings_of
-from sweeplab.paths import Path, PathLike, checked_path, dimension_of
+from sweeplab.parts import Part, brief, compared_fields, setting, settings_of
+from sweeplab.paths import Path, PathLike, checked_path, dimension_of, finite
 from sweeplab.population import Cells
 from sweeplab.settings import Choice, Flag, Number, Text
 from sweeplab.shapes import Disk, Everywhere, ProjectedShape, Shape
@@ -133,6 +135,11 @@ class Scenario:
         lines = (f"    {name}={brief(value)},\n" for name, value in telling_fields(self).items())
         return f"Scenario(\n{''.join(lines)})"
 
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        return equal(compared_fields(self), compared_fields(other))
+
     def _check_dimensions(self) -> None:
         if not isinstance(self.cells, Cells | None):
             raise refusal("cells", self.cells, "must be Cells(count, radius) or None")
@@ -170,18 +177,56 @@ class Scenario:
 
     def forces(self, t: Array) -> Array:
         """One row for each time, with the forces on cells side by side."""
-        shared = self.force_path(t)
-        return (
-            np.tile(shared, self.cells.count) + self.cells.own_forces(t) if self.cells else shared
-        )
+        force, terms = self.force_path.with_terms(t)
+        if self.cells:
+            own, own_terms = self.cells.forces_with_terms(t)
+            with np.errstate(invalid="ignore"):
+                force, terms = np.tile(force, self.cells.count) + own, terms + own_terms
+        return finite(force, t, terms)
+
+    @cached_property
+    def fields_with_user_code(self) -> frozenset[str]:
+        """The names of the fields that hold a Python function, or a part of the user's own."""
+        parts = {name: [getattr(self, name)] for name in PART_TYPES}
+        parts |= {"cells": [self.cells] if self.cells else [], "obstacles": [*self.obstacles]}
+        names = [name for name in parts if any(part.has_user_code for part in parts[name])]
+        names += [path.key for path in (self.past_path, self.force_path) if path.calls_python]
+        return frozenset(names)
 
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with some fields changed. A zero past or force follows the dimension."""
         if "motion" in changes:
             paths = {"past": self.past, "force": self.force}
             zero = (0.0,) * self.dimension
-            changes = {name: () for name, path in paths.items() if path == zero} | changes
+            changes = {name: () for name, path in paths.items() if equal(path, zero)} | changes
         return dataclasses.replace(self, **changes)
+
+
+def with_fields(scenario: Scenario, **fields: Any) -> Scenario:
+    """As `replace`, for changes that cannot make a scenario invalid. It calls no user's code."""
+    changed = copy.copy(scenario)
+    for name in ("past_path", "force_path", "fields_with_user_code"):
+        vars(changed).pop(name, None)
+    vars(changed).update(fields)
+    return changed
+
+
+def up_to_its_end(scenario: Scenario) -> Scenario:
+    """The same scenario, but stopping at T."""
+    return with_fields(scenario, endless=False) if scenario.endless else scenario
+
+
+def with_kernel_copied(scenario: Scenario) -> Scenario:
+    """The same scenario, in which later changes to a user's kernel have no effect."""
+    kernel = scenario.kernel.snapshot()
+    return scenario if kernel is scenario.kernel else with_fields(scenario, kernel=kernel)
+
+
+def with_shape_and_past_copied(scenario: Scenario) -> Scenario:
+    """The same scenario, with a copy of each object of the user's that is its shape or its past."""
+    names = scenario.fields_with_user_code & {"shape", "past"}
+    copies = {name: copy_if_possible(getattr(scenario, name)) for name in names}
+    return with_fields(scenario, **copies) if copies else scenario
 
 
 def telling_fields(scenario: Scenario) -> dict[str, Any]:
@@ -189,7 +234,8 @@ def telling_fields(scenario: Scenario) -> dict[str, Any]:
     zero = (0.0,) * scenario.dimension
     usual = {**vars(Scenario()), "past": zero, "force": zero}
     values = {field.name: getattr(scenario, field.name) for field in dataclasses.fields(scenario)}
-    return {k: v for k, v in values.items() if k in (*PART_TYPES, "T", "h") or v != usual[k]}
+    always = (*PART_TYPES, "T", "h")
+    return {k: v for k, v in values.items() if k in always or not equal(v, usual[k])}
 
 
 def checked_scenario(value: object) -> Scenario:

@@ -8,14 +8,14 @@ import numpy as np
 
 from sweeplab.cells.disks import HasNoSide
 from sweeplab.errors import refusal
-from sweeplab.loop import STRETCH, Recall, Stretch
-from sweeplab.memory import Memory, memory_of
+from sweeplab.loop import STRETCH, Given, Recall, Stretch
+from sweeplab.memory import Memory, Spread, memory_of
 from sweeplab.movers import mover_of
 from sweeplab.numeric import Array, dots, joined, lengths
 from sweeplab.particle import Particle
 from sweeplab.scenario import Scenario
 from sweeplab.stopping import stop_if_asked
-from sweeplab.surroundings import Surroundings
+from sweeplab.surroundings import Deformation, given_at
 
 SIGNALS = ("classical", "energy", "dissipation", "multiplier", "speed", "product")
 
@@ -25,12 +25,20 @@ def every_signal(scenario: Scenario) -> tuple[str, ...]:
 
 
 class Chunk(NamedTuple):
-    """The steps that a meter reads, with all the cells' coordinates side by side in one row."""
+    """The steps that a meter reads, with all the cells' coordinates side by side in one row.
+
+    `recorded` is what the run was given at these steps, if that came from a user's code.
+    """
 
     scenario: Scenario
     t: Array
     position: Array
     average: Array
+    recorded: Given | None
+
+    def at(self, rows: slice) -> "Chunk":
+        steps = self.t[rows], self.position[rows], self.average[rows]
+        return Chunk(self.scenario, *steps, self.recorded.at(rows) if self.recorded else None)
 
 
 class Meter(Protocol):
@@ -43,36 +51,43 @@ class Classical:
     def __init__(self, scenario: Scenario) -> None:
         last = scenario.past_path(np.zeros(1)).T.copy()
         self._recall = Recall(last, weights=np.ones(1), uptake=np.ones(1))
-        self._surroundings, self._particle = Surroundings(), Particle(scenario)
-        self._stopped_in: Scenario | None = None
+        self._deformation, self._particle = Deformation(), Particle(scenario)
+        self._has_stopped = False
+
+    def try_again(self) -> None:
+        """Under another scenario, a process that has stopped may have a step again."""
+        self._has_stopped = False
 
     def read(self, chunk: Chunk) -> dict[str, Array]:
         """Once it has no step, as when an obstacle crushes it, it has no value."""
         scenario, position = chunk.scenario, np.full_like(chunk.position, np.nan)
-        if scenario != self._stopped_in:
-            (t, poses, forms, force), _ = self._surroundings.at(scenario, chunk.t)
+        if not self._has_stopped:
+            given = chunk.recorded or given_at(scenario, chunk.t)[0]
+            (t, poses, obstacles, force), forms, _ = self._deformation.forms(scenario, given)
             if scenario.forced:
                 force = force * (scenario.h / scenario.kernel.moments[1])
             results = position[: len(t)], np.empty_like(position), np.empty(len(t), np.int8)
-            stretch, taken = Stretch(t, poses, forms, force, self._recall, *results), 0
+            stretch, taken = Stretch(t, poses, obstacles, force, forms, self._recall, *results), 0
             with suppress(HasNoSide):
                 taken = self._particle.move(scenario, stretch)
-            self._stopped_in = scenario if taken < len(position) else None
+            self._has_stopped = taken < len(position)
         return {"classical": position}
 
 
 class Energy:
     NAMES = ("energy", "dissipation")
 
-    def __init__(self, memory: Memory) -> None:
+    def __init__(self, memory: Memory, spread: Spread | None = None) -> None:
+        """Without a `spread` that is under way, it measures from the memory's first step."""
         self._infinite = memory.horizon.infinite
-        self._spread = None if len(self._infinite) == len(self.NAMES) else memory.spread()
+        has_finite_sum = len(self._infinite) < len(self.NAMES)
+        self.spread = (spread or memory.spread()) if has_finite_sum else None
 
     def read(self, chunk: Chunk) -> dict[str, Array]:
         infinite = {name: np.full(len(chunk.t), np.inf) for name in self._infinite}
-        if self._spread is None:
+        if self.spread is None:
             return infinite
-        return dict(zip(self.NAMES, self._spread.measure(chunk.position), strict=True)) | infinite
+        return dict(zip(self.NAMES, self.spread.measure(chunk.position), strict=True)) | infinite
 
 
 class Multiplier:
@@ -82,7 +97,9 @@ class Multiplier:
         scenario = chunk.scenario
         free = scenario.kernel.tail(scenario.h) if scenario.scheme == "rectangular" else 1.0
         pull = free * (chunk.position - chunk.average)
-        return {"multiplier": lengths(pull - scenario.forces(chunk.t) if scenario.forced else pull)}
+        if scenario.forced:
+            pull -= chunk.recorded.force if chunk.recorded else scenario.forces(chunk.t)
+        return {"multiplier": lengths(pull)}
 
 
 class Increments:
@@ -114,8 +131,9 @@ def meters_for(names: Collection[str], scenario: Scenario, memory: Memory) -> li
 
 def measured_afterwards(run: Chunk, name: str) -> dict[str, Array]:
     """A signal of a run that starts at step 0."""
-    memory = memory_of(run.scenario, mover_of(run.scenario).past)
-    (meter,) = meters_for([name], run.scenario, memory)
+    scenario, start = run.scenario, run.recorded.at(slice(1)) if run.recorded else None
+    memory = memory_of(scenario, mover_of(scenario, start).past)
+    (meter,) = meters_for([name], scenario, memory)
     return readings(meter, run)
 
 
@@ -126,7 +144,5 @@ def readings(meter: Meter, chunk: Chunk) -> dict[str, Array]:
     pieces = []
     for start in range(0, len(chunk.t), STRETCH):
         stop_if_asked()
-        rows = slice(start, start + STRETCH)
-        piece = Chunk(chunk.scenario, chunk.t[rows], chunk.position[rows], chunk.average[rows])
-        pieces.append(meter.read(piece))
+        pieces.append(meter.read(chunk.at(slice(start, start + STRETCH))))
     return joined(pieces)

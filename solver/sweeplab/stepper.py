@@ -3,24 +3,31 @@
 import itertools
 import math
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sweeplab.errors import RunError, not_among
-from sweeplab.loop import STRETCH, Stretch
-from sweeplab.memory import RestingPast, memory_of
+from sweeplab.equality import equal
+from sweeplab.errors import InputError, RunError, not_among
+from sweeplab.loop import STRETCH, Given, Stretch
+from sweeplab.memory import memory_of
+from sweeplab.memory.resuming import Present, present_after, resumed, tails_of
 from sweeplab.movers import mover_of
 from sweeplab.notices import about_unconverged, notices_about, notices_at_start
 from sweeplab.numeric import Array
 from sweeplab.progress import Progress, announced, growing_sizes, part_of, quietly, unwatched
-from sweeplab.scenario import Scenario, checked_scenario
+from sweeplab.scenario import (
+    Scenario,
+    checked_scenario,
+    up_to_its_end,
+    with_kernel_copied,
+    with_shape_and_past_copied,
+)
 from sweeplab.settings import Whole
 from sweeplab.shapes.base import UNCONVERGED
-from sweeplab.signals import SIGNALS, Chunk, Energy, meters_for, readings
+from sweeplab.signals import SIGNALS, Chunk, Classical, Energy, meters_for, readings
 from sweeplab.stopping import stop_if_asked
-from sweeplab.surroundings import Surroundings
+from sweeplab.surroundings import Deformation, calls_user_code, given_at, start_of
 from sweeplab.trajectory import Trajectory
 
 
@@ -37,14 +44,20 @@ class Stepper:
             if name not in SIGNALS:
                 raise not_among("signals", name, SIGNALS)
         self.scenario = checked_scenario(scenario)
+        self.scenario_as_run = scenario = with_kernel_copied(scenario)
+        """The scenario, with a user's kernel as it was when the run started or was carried on."""
         self.n = 0
         """The next step to compute."""
+        self._signals = tuple(signals)
         self._origin = 0, 0.0  # a step and its time, from which later steps are h apart
         self._notices = notices_at_start(scenario)
-        self._surroundings, self._mover = Surroundings(), mover_of(scenario)
+        places_cells = scenario.cells and scenario.cells.have_own_pasts
+        self._start = start_of(scenario) if places_cells else None
+        self._deformation, self._mover = Deformation(), mover_of(scenario, self._start)
         self._memory = memory_of(scenario, self._mover.past)
         self._meters = meters_for(signals, scenario, self._memory)
-        self._present: RestingPast | None = None
+        self._tails = _tails_of_own_kernel(scenario)
+        self._present: Present | None = None
         self._failure = ""
 
     @property
@@ -66,7 +79,7 @@ class Stepper:
         return self._advance(Whole(at_most=2**40).check("steps", steps), unwatched)
 
     def _advance(self, steps: int, progress: Progress) -> Trajectory:
-        scenario, first = self.scenario, self.n
+        scenario, first = self.scenario_as_run, self.n
         if not scenario.endless:
             steps = max(min(steps, scenario.steps + 1 - first), 0)
         t = np.arange(first - self._origin[0], first - self._origin[0] + steps, dtype=float)
@@ -76,21 +89,25 @@ class Stepper:
         position, average = (np.empty((steps, math.prod(shape))) for _ in range(2))
         status = np.zeros(steps, np.int8)
         sizes = itertools.repeat(STRETCH) if progress is unwatched else growing_sizes(STRETCH)
+        pieces: list[Given] = []
         while self.n < first + steps and not self._failure:
             stop_if_asked()
             rows = slice(self.n - first, self.n - first + next(sizes))
-            self._take(t[rows], position[rows], average[rows], status[rows])
+            given = self._take(t[rows], position[rows], average[rows], status[rows])
+            if calls_user_code(scenario):
+                pieces.append(given)
             progress((self.n - first) / steps)
 
         done = self.n - first
         unconverged = (first + np.flatnonzero(status == UNCONVERGED)).tolist()
         notices = self.notices + about_unconverged(unconverged, len(unconverged))
-        flat = Chunk(scenario, t[:done], position[:done], average[:done])
+        recorded = Given.joined(pieces).at(slice(done)) if pieces and done else None
+        flat = Chunk(scenario, t[:done], position[:done], average[:done], recorded)
         signals = self._mover.readings()
         for meter in self._meters:
             signals |= readings(meter, flat)
         chunk = Trajectory(
-            scenario,
+            self.scenario,
             first,
             flat.t,
             flat.position.reshape(done, *shape),
@@ -98,60 +115,80 @@ class Stepper:
             notices=tuple(notices),
             unconverged=tuple(unconverged),
             signals=signals,
+            recorded=recorded,
+            # Only a chunk that starts at step 0 computes signals later on.
+            snapshot=scenario if first else with_shape_and_past_copied(scenario),
         )
         if done and scenario.endless:
-            self._present = _present_state(chunk.side_by_side())
+            energy = signals["energy"][-1] if "energy" in signals else None
+            self._present = present_after(scenario, flat.position[-1], flat.average[-1], energy)
         if done < steps:
             raise RunError(self._failure, chunk)
         return chunk
 
-    def _take(self, t: Array, position: Array, average: Array, status: NDArray[np.int8]) -> None:
-        """Take the steps at the times `t`, or record why not all of them can be taken."""
-        given, self._failure = self._surroundings.at(self.scenario, t)
-        done = 0
+    def _take(self, t: Array, position: Array, average: Array, status: NDArray[np.int8]) -> Given:
+        """Take the steps at the times `t`, or record why not all of them can be taken.
+
+        Returns what the steps were given.
+        """
+        scenario, done = self.scenario_as_run, 0
+        given, fault = given_at(scenario, t, None if self.n else self._start)
+        given, forms, earlier_fault = self._deformation.forms(scenario, given)
+        self._failure = earlier_fault or fault
         while done < len(given.t):
             count, recall = self._memory.recall(len(given.t) - done)
             rows = slice(done, done + count)
-            stretch = Stretch(*given.at(rows), recall, position[rows], average[rows], status[rows])
-            taken = self._mover.move(self.scenario, stretch)
+            results = position[rows], average[rows], status[rows]
+            stretch = Stretch(*given.at(rows), forms[rows], recall, *results)
+            taken = self._mover.move(scenario, stretch)
             done += taken
             self.n += taken
             if taken:
                 self._memory.commit(position[done - taken : done])
             if taken < count:
-                self._failure = self._mover.explain(self.scenario, t[done])
-                return
+                self._failure = self._mover.explain(scenario, t[done])
+                break
+        return given
 
     def carry_on(self, scenario: Scenario) -> None:
         """Go on from the present state of an endless run, under another endless scenario.
 
-        With another kernel, step or scheme, the memory starts again from the present average.
-        For exponential kernels that loses nothing.
+        The average does not jump. The memory keeps what it holds, unless the kernel changes much:
+        then it starts again from the present average, which loses nothing if the kernel is
+        exponential. Before step 0, the run is simply that of the new scenario.
+
+        Raises `InputError` if the scenario is refused, and then leaves the run as it was.
         """
-        before = self.scenario
-        alike = (before.dimension, before.cells) == (scenario.dimension, scenario.cells)
-        if not (before.endless and scenario.endless and alike):
-            raise ValueError("both scenarios must be endless, with the same dimension and cells")
-        notices = notices_about(scenario)
-        same_weights = before.kernel == scenario.kernel and before.h == scenario.h
-        if not (same_weights and before.scheme == scenario.scheme):
-            self._memory = memory_of(scenario, self._present or self._mover.past)
-            self._meters = [Energy(self._memory) if type(m) is Energy else m for m in self._meters]
-        if before.h != scenario.h and self.n:
+        before, after = self.scenario_as_run, with_kernel_copied(checked_scenario(scenario))
+        alike = (before.dimension, before.cells) == (after.dimension, after.cells)
+        if not (before.endless and after.endless and alike):
+            rule = "both scenarios must be endless, with the same dimension and cells"
+            raise InputError(rule, "scenario")
+        if self._present is None:
+            vars(self).update(vars(Stepper(scenario, self._signals)))
+            return
+        notices, tails = notices_about(after), _tails_of_own_kernel(after)
+        weights = [(each.kernel, each.h, each.scheme) for each in (before, after)]
+        if not (equal(*weights) and equal(tails, self._tails)):
+            self._resume_memory(self._present, after)
+        if before.h != after.h:
             self._origin = self.n - 1, self.time_of(self.n - 1)
-        self.scenario, self._notices, self._failure = scenario, notices, ""
+        for meter in self._meters:
+            if isinstance(meter, Classical):
+                meter.try_again()
+        self.scenario, self.scenario_as_run = scenario, after
+        self._notices, self._tails, self._failure = notices, tails, ""
+
+    def _resume_memory(self, present: Present, after: Scenario) -> None:
+        spread = next((each.spread for each in self._meters if isinstance(each, Energy)), None)
+        memory, spread = resumed(self._memory, spread, present, self.scenario_as_run, after)
+        meters = (Energy(memory, spread) if isinstance(m, Energy) else m for m in self._meters)
+        self._memory, self._meters = memory, list(meters)
 
 
-def _present_state(chunk: Trajectory) -> RestingPast:
-    """A past with the mean and the variance that the next step would recall."""
-    scenario, offset = chunk.scenario, chunk.position[-1] - chunk.average[-1]
-    free = float(scenario.kernel.tail(scenario.h))
-    # The trapezoidal average already holds the share of the last position.
-    own_share = 1 - free if scenario.scheme == "rectangular" else 0.0
-    mean = chunk.average[-1] + own_share * offset
-    if "energy" not in chunk.signals:
-        return RestingPast(mean)
-    return RestingPast(mean, max(2 * chunk.energy[-1] - free**2 * float(offset @ offset), 0.0))
+def _tails_of_own_kernel(scenario: Scenario) -> Array | None:
+    """A user's kernel may equal an earlier one, and yet read a variable that has changed since."""
+    return tails_of(scenario) if scenario.endless and scenario.kernel.has_user_code else None
 
 
 @announced
@@ -161,8 +198,8 @@ def simulate(scenario: Scenario, *, progress: Progress | bool = False) -> Trajec
     ``progress=True`` shows a bar. A function in its place is called with the share that is done.
     Each of the result's `notices` is also issued as a `Notice` warning.
     """
-    finite = replace(scenario, endless=False) if checked_scenario(scenario).endless else scenario
-    return Stepper(finite)._advance(scenario.steps + 1, part_of(progress, 0, 1))
+    stepper = Stepper(up_to_its_end(checked_scenario(scenario)))
+    return stepper._advance(scenario.steps + 1, part_of(progress, 0, 1))
 
 
 simulate_quietly = quietly(simulate)

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sweeplab.loop import Given
 from sweeplab.numeric import Array, lengths
 from sweeplab.paths import axis_names
 from sweeplab.scenario import Scenario
 from sweeplab.signals import SIGNALS, Chunk, every_signal, measured_afterwards
 from sweeplab.summary import counted, on_one_line, printable, summary
+from sweeplab.surroundings import given_at
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,6 +38,10 @@ class Trajectory:
     notices: tuple[str, ...] = ()
     unconverged: tuple[int, ...] = ()
     signals: dict[str, Array] = field(default_factory=dict)
+    recorded: Given | None = None
+    """What the motion, the obstacles and the force gave, if any of them is a user's code."""
+    snapshot: Scenario | None = None
+    """The scenario with copies of a user's shape, kernel and past, as they were during the run."""
 
     def __len__(self) -> int:
         return len(self.t)
@@ -105,6 +111,15 @@ class Trajectory:
         """For each step, an array with the fields ``first``, ``second`` and ``force``."""
         return self._of_cells("contacts")
 
+    @property
+    def scenario_as_run(self) -> Scenario:
+        """What to compute from afterwards, since the user's objects may have changed."""
+        return self.snapshot or self.scenario
+
+    def given(self, rows: Any = slice(None)) -> Given:
+        """The poses of the set and the obstacles, and the force, at some of the steps."""
+        return self.recorded.at(rows) if self.recorded else given_at(self.scenario, self.t[rows])[0]
+
     def side_by_side(self) -> "Trajectory":
         """The same steps, with all the cells' coordinates in one row."""
         if self.position.ndim == 2:
@@ -124,7 +139,7 @@ class Trajectory:
             if self.first:
                 raise AttributeError(f'ask for this first: Stepper(scenario, signals=["{name}"])')
             flat = self.side_by_side()
-            steps = Chunk(self.scenario, self.t, flat.position, flat.average)
+            steps = Chunk(self.scenario_as_run, self.t, flat.position, flat.average, self.recorded)
             self.signals.update(measured_afterwards(steps, name))
         return self.signals[name]
 

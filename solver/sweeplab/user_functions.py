@@ -1,12 +1,13 @@
 """Check and call the Python functions that a user gives in place of formulas."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from sweeplab.errors import InputError, quoted, refusal
+from sweeplab.errors import InputError, NotFinite, quoted, refusal
 from sweeplab.numeric import Array
 from sweeplab.stopping import stop_if_asked
 
@@ -45,10 +46,20 @@ def check_arguments(key: str, function: Callable[..., Any], *names: str) -> None
         raise refusal(key, function, rule)
 
 
+@contextmanager
+def _in_user_code() -> Iterator[None]:
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except NotFinite as error:
+        error.values = None  # They are those of a part that the user's code has asked in turn.
+        raise
+
+
 def call_at_each(key: str, function: Callable[..., Any], inputs: Array, size: int) -> Array:
     """Call a user's Python function on each column of `inputs`; each must give `size` numbers."""
     values = np.empty((inputs.shape[1], size))
-    with np.errstate(all="ignore"):
+    with _in_user_code():
         for row, arguments in enumerate(zip(*inputs.tolist(), strict=True)):
             stop_if_asked()
             try:
@@ -64,7 +75,7 @@ def call_at_each(key: str, function: Callable[..., Any], inputs: Array, size: in
 def call_on_array(method: Callable[[Any], Any], values: Any) -> Any:
     """Call a user's method, which may have been written for one number."""
     try:
-        with np.errstate(all="ignore"):
+        with _in_user_code():
             return method(values)
     except (TypeError, ValueError) as error:
         if not isinstance(error, InputError):

@@ -84,7 +84,10 @@ def present_value(scenario: Scenario, key: str) -> float | None:
 
 
 def with_settings(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
-    """A copy with the settings under some of `sweepable`'s keys, or their short forms, changed."""
+    """A copy with the settings under some of `sweepable`'s keys, or their short forms, changed.
+
+    Cells that have their own `radii` keep their proportions to ``cells.radius``.
+    """
 
     def along(vector: Sequence[Any], axis: str, value: float) -> list[Any]:
         return [
@@ -110,7 +113,10 @@ def with_settings(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
             changes[section] = along(owner, name, value)
         else:
             new: Any = along(getattr(owner, name), axis[0], value) if axis else value
-            changes[section] = dataclasses.replace(owner, **{name: new})
+            fields = {name: new}
+            if (section, name) == ("cells", "radius") and owner.radii:
+                fields["radii"] = owner.sizes * (Number(above=0).check(key, value) / owner.radius)
+            changes[section] = dataclasses.replace(owner, **fields)
     return scenario.replace(**changes)
 
 

@@ -128,7 +128,7 @@ def test_parameters_reach_every_formula():
     def scenario(k):
         return sl.Scenario(
             shape=sl.FormulaShape(f"{k} - x^2 - y^2"),
-            kernel=sl.FormulaKernel(f"exp(-{k}*a)"),
+            kernel=sl.FormulaKernel(f"{k}*exp(-{k}*a)"),
             motion=sl.FormulaMotion(f"{k}*t", 0),
             past=(f"{k}*sin(t)", 0),
             force=(0, f"{k}*t"),

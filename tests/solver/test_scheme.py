@@ -181,7 +181,7 @@ def test_python_functions_in_three_dimensions():
         scenario = sl.Scenario(
             shape=shape,
             motion=centre,
-            kernel=lambda a: np.exp(-2 * a),
+            kernel=lambda a: 2 * np.exp(-2 * a),
             past=past,
             force=force,
             T=3,

@@ -89,9 +89,8 @@ class Simulator(Component):
     @property
     def run(self) -> Trajectory:
         """The present scenario's run up to T, computed when it is first read."""
-        scenario = self._accepted
-        if self._run is None or self._run.scenario != scenario.replace(endless=False):
-            self._run = simulate(scenario)
+        if self._run is None:
+            self._run = simulate(self._accepted)
         return self._run
 
     def _for_each_view(self) -> dict[str, Any]:
@@ -150,7 +149,10 @@ class Simulator(Component):
         """The scenario that these values make. Raises `InputError` if any is refused."""
         scenario = checked_scenario(assigned.get("scenario", self._accepted))
         scenario = with_sliders(scenario, assigned)
-        if scenario == self._accepted:
+        # A user's code may have changed, so with it only the very same scenario is no change.
+        if scenario is self._accepted or (
+            scenario == self._accepted and not scenario.fields_with_user_code
+        ):
             scenario = self._accepted
         else:
             check_playable(scenario)
@@ -164,7 +166,7 @@ class Simulator(Component):
         """Make every parameter, and every view but `by`, agree with a scenario."""
         t = float(self.t)
         if scenario is not self._accepted:
-            self._accepted = scenario
+            self._accepted, self._run = scenario, None
             # Changing `t` sends the views there, but one that plays or has edited knows better.
             if by is None and not self.playing:
                 t = min(t, _last_time(scenario))

@@ -7,6 +7,7 @@ from typing import Any
 import param
 
 from sweeplab import Disk, Exponential, Lissajous, Scenario
+from sweeplab.equality import equal
 from sweeplab.errors import refusal
 from sweeplab.parts import Part, defaults_of, settings_of
 from sweeplab.settings import SMALLEST, Number, PerAxis
@@ -107,4 +108,4 @@ def _with_setting(part: Part, name: str, value: Any) -> Part:
 
 def is_same(value: Any, present: Any) -> bool:
     """Of one type too, so that a list or an array gives way to the stored form."""
-    return value is present or (type(value) is type(present) and value == present)
+    return type(value) is type(present) and equal(value, present)

@@ -89,6 +89,7 @@ class Run(Frames):
 
 class Lesson(TypedDict):
     lesson: dict[str, Any]
+    notices: NotRequired[Sequence[str]]
 
 
 class File(TypedDict):

@@ -12,9 +12,11 @@ from sweeplab import InputError, Scenario, Trajectory
 from sweeplab.errors import refusal
 from sweeplab.figures import View
 from sweeplab.files import record_of
+from sweeplab.loop import Given
 from sweeplab.progress import Progress, part_of
 from sweeplab.recording import recording_of
 from sweeplab.saving import Varied, Written
+from sweeplab.scenario import with_fields
 from sweeplab.studies.gathering import Gathering
 from sweeplab.variants import with_settings
 from sweeplab_app.front_end import TITLE, front_end, templates
@@ -77,13 +79,15 @@ def _recorded(run: Scenario | Trajectory, progress: Progress) -> Recorded:
     recording = recording_of(run)
     scenario = recording.scenario
     if isinstance(run, Trajectory) and scenario.endless:
-        scenario = scenario.replace(endless=False, T=max(run.t[-1], scenario.h))
-    pieces = [
-        frames_of(chunk, is_frame(chunk, stride_for(scenario), recording.over), plotted=None)
-        for chunk in recording.chunks(progress)
-    ]
+        scenario = with_fields(scenario, endless=False, T=float(max(run.t[-1], scenario.h)))
+    pieces, recorded = [], []
+    for chunk in recording.chunks(progress):
+        kept = is_frame(chunk, stride_for(scenario), recording.over)
+        pieces.append(frames_of(chunk, kept, plotted=None))
+        if chunk.recorded:
+            recorded.append(chunk.recorded.at(kept))
     reply: replies.Run = {
-        "description": describe(scenario)[0],
+        "description": describe(scenario, recorded=Given.joined(recorded) if recorded else None)[0],
         "frames": packet_of(pieces, 0, recording),
     }
     text = base64.b64encode(gzip.compress(wire.in_one_piece(reply), 6, mtime=0)).decode()

@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sweeplab import Scenario
+from sweeplab.equality import equal
 from sweeplab.figures import extent_of, memory_samples
 from sweeplab.files import SECTIONS, Document, field_of, preset_name, to_query
+from sweeplab.loop import Given
 from sweeplab.numeric import Array
 from sweeplab.parts import settings_of
 from sweeplab_app.protocol.limits import limits
@@ -31,17 +33,23 @@ class Shown(NamedTuple):
 def differences(before: Scenario, after: Scenario) -> dict[str, Any]:
     """The fields of `after` that are not as they were."""
     pairs = ((name, getattr(before, name), getattr(after, name)) for name in FIELDS)
-    return {name: new for name, old, new in pairs if new is not old and new != old}
+    return {name: new for name, old, new in pairs if not equal(new, old)}
 
 
-def describe(scenario: Scenario, shown: Shown | None = None) -> tuple[Description, Shown]:
-    """The whole description, or what differs from the one that is `shown`."""
+def describe(
+    scenario: Scenario, shown: Shown | None = None, recorded: Given | None = None
+) -> tuple[Description, Shown]:
+    """The whole description, or what differs from the one that is `shown`.
+
+    The set's path is that of the `recorded` steps, if there are any.
+    """
     changed = set(differences(shown.scenario, scenario) if shown else FIELDS)
     description = _summary(scenario, changed)
+    changed |= scenario.fields_with_user_code  # It may have changed, and still be equal.
     if shown and changed.isdisjoint({"shape", "motion", "T", "obstacles"}):
         box = shown.box
     else:
-        outline, path, box, description["is_bounded"] = extent_of(scenario)
+        outline, path, box, description["is_bounded"] = extent_of(scenario, recorded)
         if "shape" in changed:
             description["outline"] = packed(outline.drawn)
         if "obstacles" in changed:

@@ -15,6 +15,7 @@ from sweeplab.formula import Formula
 from sweeplab.numeric import Array
 from sweeplab.progress import growing_sizes
 from sweeplab.recording import Recording, Replay
+from sweeplab.scenario import with_fields
 from sweeplab_app.protocol.limits import check_formula
 from sweeplab_app.protocol.replies import Packet, Steps
 
@@ -83,7 +84,7 @@ def shared_columns(before: Scenario, after: Scenario) -> tuple[str, ...]:
     runs = before, after
     if any(run.endless or run.cells or stride_for(run) > 1 for run in runs):
         return ()
-    if any(run.obstacles or run.shape.deforms for run in runs):
+    if any(run.obstacles or run.shape.deforms or run.fields_with_user_code for run in runs):
         return ()
     if (before.h, before.motion) != (after.h, after.motion):
         return ()
@@ -111,10 +112,10 @@ def frames_of(
     if known:
         table = {name: column for name, column in table.items() if name not in known}
     else:
-        centre, angle, scale = chunk.scenario.motion.poses(t)
+        given = chunk.given(rows)
+        centre, angle, scale = given.poses
         table.update(zip(POSE, (*centre.T, angle % math.tau, scale), strict=True))
-        for k, obstacle in enumerate(chunk.scenario.obstacles):
-            centre, angle, _ = obstacle.poses(t)
+        for k, (centre, angle, _) in enumerate(given.obstacle_poses()):
             names = (f"obstacle_{k}_{name}" for name in OBSTACLE_POSE)
             table.update(zip(names, (*centre.T, angle % math.tau), strict=True))
     steps: Steps = {"columns": list(table), "values": packed(np.array([*table.values()]).T)}
@@ -124,7 +125,7 @@ def frames_of(
     if chunk.scenario.cells:
         steps["crowd"] = _crowd(chunk, kept)
     if chunk.scenario.shape.deforms:
-        steps["outlines"] = _outlines(chunk.scenario, t)
+        steps["outlines"] = _outlines(chunk.scenario_as_run, t)
     return steps
 
 
@@ -156,9 +157,8 @@ def _as_one_particle(chunk: Trajectory) -> Trajectory:
     position, average = chunk.position.mean(axis=1), chunk.average.mean(axis=1)
     signals = {name: getattr(chunk, name) for name in OF_A_CROWD}
     signals["classical"] = np.full_like(position, np.nan)
-    return Trajectory(
-        chunk.scenario.replace(cells=None), chunk.first, chunk.t, position, average, signals=signals
-    )
+    scenario = with_fields(chunk.scenario, cells=None)
+    return Trajectory(scenario, chunk.first, chunk.t, position, average, signals=signals)
 
 
 def _outlines(scenario: Scenario, t: Array) -> bytes:

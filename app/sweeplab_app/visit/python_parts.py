@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from sweeplab import InputError, Scenario
+from sweeplab.equality import equal
 from sweeplab.files import SECTIONS, Document, field_of, fields_of
 from sweeplab_app.protocol.limits import admitted, check_sizes
 
@@ -21,7 +22,7 @@ class PythonParts:
             return 0
         parts = {section: getattr(scenario, field_of(section)) for section in sections}
         newest = max(self._kept, default=0)
-        if self._kept.get(newest) == parts:
+        if equal(self._kept.get(newest), parts):
             return newest
         self._kept[newest + 1] = parts
         self._kept.pop(newest + 1 - MOST_KEPT, None)

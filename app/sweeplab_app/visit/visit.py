@@ -4,7 +4,7 @@ import base64
 import binascii
 
 from sweeplab import InputError, Samples, Scenario
-from sweeplab.files import document_in, interpret, to_toml
+from sweeplab.files import about_reading, document_in, interpret, to_toml
 from sweeplab.formula import Formula
 from sweeplab_app.lessons import checked_lesson, lessons
 from sweeplab_app.protocol import replies, requests
@@ -51,10 +51,10 @@ class Visit:
         except (binascii.Error, ValueError):
             raise InputError("the file did not arrive whole") from None
         limits().require("upload_bytes", len(data), "the file", "bytes")
-        document = document_in(data)
+        document, guesses = document_in(data), about_reading(data)
         if "step" in document:
-            return replies.Lesson(lesson=checked_lesson(document))
-        scenario, notices, drag = interpret(document, admit)
+            return replies.Lesson(lesson=checked_lesson(document), notices=guesses)
+        scenario, notices, drag = interpret(document, admit, guesses)
         reply = self._start(scenario, request)
         reply["notices"], reply["page"] = notices, {"drag": drag}
         return reply

@@ -8,6 +8,7 @@ from sweeplab.cells.disks import Disks
 from sweeplab.cells.loop import Forces
 from sweeplab.cells.placing import starting_places
 from sweeplab.cells.projection import CONTACT
+from sweeplab.loop import Given
 from sweeplab.memory import Past, RestingPast
 from sweeplab.numeric import Array
 from sweeplab.scenario import Scenario
@@ -17,12 +18,16 @@ MOST_RADII_A_UNIT = 10  # of the smallest cell
 
 
 class Crowd(Disks):
-    """Moves all the cells, whose coordinates stand side by side in each row."""
+    """Moves all the cells, whose coordinates stand side by side in each row.
 
-    def __init__(self, scenario: Scenario) -> None:
+    `given` has the poses at t = 0, if they are known already.
+    """
+
+    def __init__(self, scenario: Scenario, given: Given | None) -> None:
         cells = scenario.cells
         assert cells is not None
-        start, radii = starting_places(scenario) if cells.have_own_pasts else None, cells.sizes
+        start = starting_places(scenario, given) if cells.have_own_pasts else None
+        radii = cells.sizes
         unit = float(min(radii.mean(), MOST_RADII_A_UNIT * radii.min()))
         super().__init__(start, radii, unit, cells.seed)
         self.past: Past = scenario.past_path if start is None else RestingPast(start.ravel())

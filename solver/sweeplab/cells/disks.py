@@ -1,6 +1,7 @@
 """The compiled step of a crowd, as Python calls it: for cells, or a particle among obstacles."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,11 +9,10 @@ from sweeplab.cells.buckling import MOST_SHAKES
 from sweeplab.cells.fences import Bars
 from sweeplab.cells.interior import NO_ROOM, SOLVED, UNFINISHED
 from sweeplab.cells.loop import Before, Bodies, Forces, Pose, State, move_cells
-from sweeplab.cells.projection import CONTACT
+from sweeplab.cells.projection import CONTACT, Contacts
 from sweeplab.errors import InputError
 from sweeplab.failures import failed_projection, no_room, not_converged
 from sweeplab.loop import Stretch, recalled
-from sweeplab.motions import Poses
 from sweeplab.numeric import Array, lengths
 from sweeplab.obstacles import Obstacle
 from sweeplab.scenario import Scenario
@@ -26,6 +26,15 @@ class HasNoSide(InputError):
     """The particle starts on an obstacle's segment."""
 
 
+class _Previous(NamedTuple):
+    """The last step: its time, its `obstacles` with their x, y and angle, and the rest."""
+
+    t: float
+    obstacles: Sequence[Obstacle]
+    poses: Array
+    before: Before
+
+
 class Disks:
     """A lone disk may have no `start`. It then starts where it would be without obstacles."""
 
@@ -37,7 +46,7 @@ class Disks:
             places += start @ [1, 1j]
         self._state = State(places, moves, pushes, np.zeros((len(radii), 0)))
         self._has_start = start is not None
-        self._before: tuple[float, Before] | None = None
+        self._previous: _Previous | None = None
         self._outcome = SOLVED
 
     def move(self, scenario: Scenario, stretch: Stretch) -> int:
@@ -65,35 +74,43 @@ class Disks:
         from sweeplab.cells.calling import call_compiled
 
         steps, count = len(stretch.t), len(self._bodies.radii)
-        if self._before is None and not self._has_start and scenario.obstacles:
+        if self._previous is None and not self._has_start and scenario.obstacles:
             self._state.places[:] = _first_place(scenario, stretch) @ [1, 1j]
-        at_start = stretch.t[0], Before(_pose(stretch.poses, 0), np.empty(0, CONTACT))
-        t, before = self._before or at_start
+        previous = self._previous or _step_of(scenario, stretch, 0, np.empty(0, CONTACT))
         forces = Forces(
             loads=np.empty((steps, count)),
             counts=np.zeros(steps, np.int64),
             contacts=np.empty((steps, CONTACTS_A_CELL * count), CONTACT),
         )
-        shape, bars = scenario.shape, _bars(scenario.obstacles, np.append(t, stretch.t))
+        shape, bars = scenario.shape, _bars(scenario.obstacles, previous, stretch)
+        before = previous.before
         arguments = shape.geometry(), bars, self._bodies, self._state, before, stretch, forces
         self._outcome, done = call_compiled(move_cells, shape.projection, *arguments)
         if done:
             contacts = forces.contacts[done - 1, : forces.counts[done - 1]].copy()
-            self._before = stretch.t[done - 1], Before(_pose(stretch.poses, done - 1), contacts)
+            self._previous = _step_of(scenario, stretch, done - 1, contacts)
             taken = Forces(forces.loads[:done], forces.counts[:done], forces.contacts[:done])
             self._take_note(taken, stretch.recall.free)
         return done
 
 
-def _pose(poses: Poses, row: int) -> Pose:
-    return Pose(complex(*poses.centre[row]), float(poses.angle[row]))
+def _step_of(scenario: Scenario, stretch: Stretch, row: int, contacts: Contacts) -> _Previous:
+    pose = Pose(complex(*stretch.poses.centre[row]), float(stretch.poses.angle[row]))
+    poses = stretch.obstacles[row].copy()
+    return _Previous(stretch.t[row], scenario.obstacles, poses, Before(pose, contacts))
 
 
-def _bars(obstacles: Sequence[Obstacle], t: Array) -> Bars:
-    centres, turns = np.empty((2, len(t), len(obstacles)), complex)
+def _bars(obstacles: Sequence[Obstacle], previous: _Previous, stretch: Stretch) -> Bars:
+    earlier = np.empty((1, len(obstacles), 3))
     for k, obstacle in enumerate(obstacles):
-        centre, angle, _ = obstacle.poses(t)
-        centres[:, k], turns[:, k] = centre[:, 0] + 1j * centre[:, 1], np.exp(1j * angle)
+        if obstacle in previous.obstacles[k : k + 1]:
+            earlier[0, k] = previous.poses[k]
+        else:
+            # It has been put into a running scenario, and does not sweep from the old one's place.
+            centre, angle, _ = obstacle.poses(np.array([previous.t]))
+            earlier[0, k] = np.append(centre, angle)
+    x, y, angles = np.moveaxis(np.concatenate([earlier, stretch.obstacles]), 2, 0)
+    centres, turns = x + 1j * y, np.exp(1j * angles)
     half_lengths = np.array([obstacle.length / 2 for obstacle in obstacles])
     return Bars(centres, turns, half_lengths, np.array([each.radius for each in obstacles]))
 
@@ -104,9 +121,10 @@ def _first_place(scenario: Scenario, stretch: Stretch) -> Array:
     if len(stretch.force):
         target += stretch.force[0] / stretch.recall.free
     place = pose.to_world(scenario.shape.project(pose.to_body(target)))[0]
-    for obstacle in scenario.obstacles:
+    own_poses = stretch.given().at(slice(1)).obstacle_poses()
+    for obstacle, own_pose in zip(scenario.obstacles, own_poses, strict=True):
         rounding = 1e-14 * (lengths(place) + lengths(pose.centre) + obstacle.length)
-        if lengths(obstacle.at_start().offsets(place)) <= rounding:
+        if lengths(obstacle.placed(own_pose).offsets(place)) <= rounding:
             x, y = place[0].round(12) + 0.0
             raise HasNoSide(
                 f"obstacle {obstacle.number} has its middle at ({x:g}, {y:g}), just where the "

@@ -6,24 +6,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweeplab.cells.buckling import buckle
-from sweeplab.cells.fences import Bars, Fences, deepest_breach, fences_for
+from sweeplab.cells.fences import Bars, Fences, clearance, deepest_breach, fences_for
 from sweeplab.cells.interior import NO_ROOM, NOT_FINITE, SOLVED, UNFINISHED, Problem
 from sweeplab.cells.projection import Balance, Contacts, each_alone, project
 from sweeplab.cells.vectors import Vectors, length, longest, times, turn_by, zero_vectors
 from sweeplab.cells.wall import Wall, nearest
-from sweeplab.compiling import compiled_allocating, compiled_inner
+from sweeplab.compiling import compiled_allocating, compiled_inner, inlined_inner
 from sweeplab.loop import Stretch, recalled, remember, take_form
 from sweeplab.numeric import Array
-from sweeplab.shapes.base import Projection
+from sweeplab.shapes.base import INSIDE, Projection
 
 # In radii.
 TOLERANCE, ROUNDING = 2e-8, 1e-14
 FARTHEST = 1e100
 JUMP = 3.0  # a guess that is further outside gives way to the crowd carried along by the set
 
+# For a particle, which has no radius.
+UNITS_A_REACH, LEAST_UNIT = 32, 1e-4
+WEDGE = 1e3  # A thin wedge squeezes it out this much further than it is pushed.
+
 
 class Bodies(NamedTuple):
-    """What never changes: the `unit` of length, the `radii` in it, and seeded unit vectors."""
+    """What never changes: the `unit` of length, the `radii` in it, and seeded unit vectors.
+
+    A particle has the radius 0. Its unit is chosen anew in each step, and is at most this one.
+    """
 
     unit: float
     radii: Array
@@ -64,6 +71,26 @@ class Forces(NamedTuple):
 
 
 @compiled_inner
+def _resized(wall: Wall, size: float) -> Wall:
+    to_shape, from_shape = times(1 / size, wall.to_shape), times(size, wall.from_shape)
+    return Wall(wall.projection, wall.geometry, wall.point, wall.status, to_shape, from_shape)
+
+
+@inlined_inner
+def _unit_for(wall: Wall, fences: Fences, state: State, wanted: complex, centre: complex) -> float:
+    """What stands for a particle's radius in one step: a share of how far it is pulled or pushed.
+
+    The sizes of the obstacles play no part, so one that is not touched changes nothing.
+    """
+    place = state.places[0] - centre
+    reach = max(length(wanted - state.places[0]), length(place - nearest(wall, place)))
+    for k in range(fences.offsets.shape[1]):
+        reach = max(reach, -clearance(fences, 0, k, place, 0.0))
+    # In a much smaller unit, rounding would hide the wall's curvature.
+    return max(reach / UNITS_A_REACH, LEAST_UNIT * length(place), 1 / FARTHEST)
+
+
+@compiled_inner
 def _step(
     wall: Wall,
     fences: Fences,
@@ -91,8 +118,10 @@ def _step(
     guess = Balance(places, state.pushes, state.on_obstacles, before.contacts)
     extent = 10 + longest(places) + escape + deepest_breach(fences, places, bodies.radii)
     tolerance = TOLERANCE + ROUNDING * extent
-    problem = Problem(wall, fences, target, bodies.radii, 10 * extent, tolerance)
+    span = 10 * extent * (WEDGE if bodies.radii[0] == 0 else 1.0)
+    problem = Problem(wall, fences, target, bodies.radii, span, tolerance)
 
+    wall.status[0] = INSIDE  # The projections so far have only chosen the guess.
     outcome, balance = (UNFINISHED, guess) if len(guess.contacts) else each_alone(problem, basis)
     if outcome == UNFINISHED:
         outcome, balance = project(problem, basis, guess)
@@ -138,6 +167,7 @@ def move_cells(
     recall, count = stretch.recall, len(bodies.radii)
     centres, angles, scales = stretch.poses
     wanted, point = zero_vectors(count), np.empty(2)
+    is_particle, largest_unit = bodies.radii[0] == 0, bodies.unit
     for n in range(len(stretch.position)):
         mean = recalled(recall, n)
         for cell in range(count):
@@ -146,11 +176,14 @@ def move_cells(
                 force = complex(stretch.force[n, 2 * cell], stretch.force[n, 2 * cell + 1])
                 wanted[cell] += times(1 / recall.free, force)
 
-        turn, size = turn_by(angles[n]), scales[n] / bodies.unit
-        to_shape, from_shape = times(1 / size, turn.conjugate()), times(size, turn)
-        wall = Wall(projection, geometry, point, to_shape, from_shape)
-        now = Pose(complex(centres[n, 0], centres[n, 1]), angles[n])
+        now, turn = Pose(complex(centres[n, 0], centres[n, 1]), angles[n]), turn_by(angles[n])
         take_form(geometry, stretch.forms, n)
+        wall = Wall(projection, geometry, point, stretch.status[n : n + 1], turn.conjugate(), turn)
+        if is_particle:
+            fences = fences_for(bars, n, state.places, now.centre, 1.0)
+            unit = _unit_for(_resized(wall, scales[n]), fences, state, wanted[0], now.centre)
+            bodies = Bodies(min(unit, largest_unit * scales[n]), bodies.radii, bodies.jolts)
+        wall = _resized(wall, scales[n] / bodies.unit)
         fences = fences_for(bars, n, state.places, now.centre, bodies.unit)
         outcome, contacts = _step(wall, fences, bodies, state, before, wanted, now)
         if outcome != SOLVED:

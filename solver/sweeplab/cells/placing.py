@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweeplab.errors import refusal
+from sweeplab.loop import Given
 from sweeplab.numeric import Array, lengths
 from sweeplab.obstacles import Capsule
 from sweeplab.population import Cells
@@ -15,6 +16,7 @@ from sweeplab.shapes import Disk, Everywhere, Shape
 from sweeplab.shapes.corners import area, clipped, cross
 from sweeplab.shapes.snapshots import whole_outline
 from sweeplab.stopping import stop_if_asked
+from sweeplab.surroundings import start_of
 
 ROUNDS, MOST_DRAWS, MOST_WIDENINGS, SAMPLES = 1500, 200, 200, 400
 LOOSE_FILLING = 0.45  # of the part of an unbounded set in which cells start
@@ -23,16 +25,22 @@ ALLOWED_OVERLAP = 1e-6  # of a radius, so that a run can start where another has
 DENSEST = np.pi / np.sqrt(12)  # of a convex set, by two or more equal disks (L. Fejes Tóth)
 
 
-def starting_places(scenario: Scenario) -> Array:
-    """One row a cell. Raises `InputError` if the cells do not fit."""
-    cells, pose = scenario.cells, scenario.motion.poses(np.zeros(1))
+def starting_places(scenario: Scenario, start: Given | None = None) -> Array:
+    """One row a cell. `start` has the poses at t = 0, if they are known already.
+
+    Raises `InputError` if the cells do not fit.
+    """
+    start = start or start_of(scenario)
+    cells, shape, pose = scenario.cells, scenario.shape, start.poses
     assert cells is not None
+    obstacles = list(zip(scenario.obstacles, start.obstacle_poses(), strict=True))
     if cells.start is not None:
-        _check_given(cells, [obstacle.at_start() for obstacle in scenario.obstacles])
+        _check_given(cells, [obstacle.placed(own) for obstacle, own in obstacles])
         return np.array(cells.start)
     sizes = Cells(cells.count, cells.radius, cells.seed, radii=cells.radii)
-    capsules = tuple(obstacle.at_start(pose) for obstacle in scenario.obstacles)
-    return pose.to_world(_packed(sizes, scenario.shape, float(pose.scale[0]), capsules))[0]
+    capsules = tuple(obstacle.placed(own, pose) for obstacle, own in obstacles)
+    pack = _packed.__wrapped__ if shape.has_user_code else _packed
+    return pose.to_world(pack(sizes, shape, float(pose.scale[0]), capsules))[0]
 
 
 def _check_given(cells: Cells, capsules: Sequence[Capsule]) -> None:

@@ -8,12 +8,13 @@ cell. It slides along the wall with the cell, but never round a corner, or it wo
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sweeplab.cells.rows import NO_OBSTACLE, ROW, Rows, gap, set_row
 from sweeplab.cells.vectors import Vectors, direction, dot, length, times
 from sweeplab.compiling import compiled_inner, inlined_inner
 from sweeplab.numeric import Array
-from sweeplab.shapes.base import FAILED, INSIDE, Projection
+from sweeplab.shapes.base import FAILED, INSIDE, UNCONVERGED, Projection
 
 PROBES = (2.5 + 0j, 2.5j, -2.5 + 0j, -2.5j)  # around a cell. They find both sides of any corner
 LIFT = 0.05  # how far outside a point is put, for its projection to give a normal
@@ -24,11 +25,15 @@ LONGEST_ARC = 1e-5  # from the anchor of a row that presses, before the anchor f
 
 
 class Wall(NamedTuple):
-    """A shape in one pose. A product with `to_shape` takes a place to the shape's own frame."""
+    """A shape in one pose. A product with `to_shape` takes a place to the shape's own frame.
+
+    The one entry of `status` becomes `UNCONVERGED` when any projection stops short.
+    """
 
     projection: Projection
     geometry: Array
     point: Array
+    status: NDArray[np.int8]
     to_shape: complex
     from_shape: complex
 
@@ -43,6 +48,8 @@ def nearest(wall: Wall, place: complex) -> complex:
         return place
     if outcome == FAILED:
         return complex(np.nan, np.nan)
+    if outcome == UNCONVERGED:
+        wall.status[0] = UNCONVERGED
     return complex(wall.point[0], wall.point[1]) * wall.from_shape
 
 

@@ -46,7 +46,7 @@ def compiled_inner(function: Function) -> Function:
 
 
 def inlined_inner(function: Function) -> Function:
-    """As `compiled_inner`, but it creates no arrays and is merged into its callers."""
+    """As `compiled_inner`, but merged into its callers. It may not create or return an array."""
     return _marked(function, **LEAN, fastmath={"contract"}, forceinline=True)
 
 

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sweeplab.loop import Given
 from sweeplab.motions import Motion, Poses
 from sweeplab.numeric import Array, lengths
 from sweeplab.obstacles import Obstacle
-from sweeplab.paths import NotFinite
+from sweeplab.paths import until_fault
 from sweeplab.scenario import Scenario
 from sweeplab.shapes import Everywhere, Shape
 from sweeplab.shapes.base import circle
@@ -60,11 +61,15 @@ def outlines_at(shape: Shape, t: Array) -> list[Outline]:
     return [outline_of(shape)] * len(t)
 
 
-def extent_of(scenario: Scenario) -> Extent:
+def extent_of(scenario: Scenario, recorded: Given | None = None) -> Extent:
+    """With the steps that a run has `recorded`, the motion and the obstacles are not asked."""
     times = np.linspace(0, scenario.T, FORMS_IN_VIEW if scenario.shape.deforms else 1)
     outlines = outlines_at(scenario.shape, times)
     core = np.vstack([outline.core for outline in outlines])
-    poses = _while_finite(scenario.motion, np.linspace(0, scenario.T, PATH_POINTS))
+    if recorded:
+        poses = recorded.poses.at(slice(None, None, len(recorded.t) // PATH_POINTS + 1))
+    else:
+        poses = _while_finite(scenario.motion, np.linspace(0, scenario.T, PATH_POINTS))
     if poses.angle.any():
         corners = lengths(core).max() * np.array([[-1, -1], [1, 1]])
     else:
@@ -72,16 +77,16 @@ def extent_of(scenario: Scenario) -> Extent:
     reach = (poses.centre[:, None] + poses.scale[:, None, None] * corners).reshape(-1, 2)
     reach = reach if len(reach) else corners
     is_bounded = all(outline.is_bounded for outline in outlines)
-    for obstacle in () if is_bounded else scenario.obstacles:
-        placed = _while_finite(obstacle, np.zeros(1)).to_world(obstacle.outline())
-        reach = np.vstack([reach, *placed])
+    for k, obstacle in enumerate(() if is_bounded else scenario.obstacles):
+        if recorded:
+            pose = recorded.at(slice(1)).obstacle_poses()[k]
+        else:
+            pose = _while_finite(obstacle, np.zeros(1))
+        reach = np.vstack([reach, *pose.to_world(obstacle.outline())])
     box = np.array([reach.min(axis=0), reach.max(axis=0)])
     return Extent(outlines[0], poses.centre, box, is_bounded)
 
 
 def _while_finite(moving: Motion | Obstacle, t: Array) -> Poses:
-    while True:
-        try:
-            return moving.poses(t)
-        except NotFinite as error:
-            t = t[t < error.time]
+    poses, count, _ = until_fault(moving.poses, t)
+    return poses.at(slice(count))

@@ -134,7 +134,7 @@ def bonds_in(collection: LineCollection, run: Trajectory) -> Layer:
 
 
 def centre_path(axes: Axes, run: Trajectory) -> Layer:
-    centre = run.scenario.motion.poses(run.t).centre
+    centre = run.given().poses.centre
     return Layer(key=axes.plot(*centre.T, **PATH_STYLE)[0])
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sweeplab.errors import not_among, refusal
+from sweeplab.loop import Given
 from sweeplab.numeric import Array, joined
 from sweeplab.progress import Progress
 from sweeplab.recording import Recording, Replay
@@ -73,7 +74,7 @@ def _checked_layers(layers: object) -> list[str]:
 
 def drawable_run(recording: Recording | Replay, view: View, progress: Progress) -> Trajectory:
     """No more steps than a figure can show, with the one at the view's time and the last."""
-    scenario, first, pieces = recording.scenario, recording.first, []
+    scenario, first, pieces, recorded = recording.scenario, recording.first, [], []
     most = MOST_DRAWN_STEPS_OF_CELLS if scenario.cells else MOST_DRAWN_STEPS
     stride = recording.length // most + 1
     signals = ("pressure", "contacts") if scenario.cells else view.signals(scenario)
@@ -83,9 +84,11 @@ def drawable_run(recording: Recording | Replay, view: View, progress: Progress) 
         kept[-1:] |= recording.over
         names = ("t", "position", "average", *signals)
         pieces.append({name: getattr(chunk, name)[kept] for name in names})
+        recorded.append(chunk.given(kept))
     arrays = joined(pieces)
     t, position, average = (arrays.pop(name) for name in ("t", "position", "average"))
-    return Trajectory(scenario, first, t, position, average, signals=arrays)
+    given = Given.joined(recorded)
+    return Trajectory(scenario, first, t, position, average, signals=arrays, recorded=given)
 
 
 def row_at(run: Trajectory, t: float) -> int:

@@ -21,8 +21,8 @@ EARLIER_REACH = 100  # times the size of the run, up to which earlier unbounded 
 
 def placed(run: Trajectory, rows: Sequence[int], core: bool = False) -> list[Array]:
     """The set's outline at some rows, or just the `core` of an unbounded one."""
-    t = run.t[list(rows)]
-    poses, outlines = run.scenario.motion.poses(t), outlines_at(run.scenario.shape, t)
+    given = run.given(list(rows))
+    poses, outlines = given.poses, outlines_at(run.scenario.shape, given.t)
     points = (outline.core if core else outline.drawn for outline in outlines)
     return [poses.at([k]).to_world(each)[0] for k, each in enumerate(points)]
 
@@ -83,7 +83,8 @@ def earlier_sets(axes: Axes, run: Trajectory) -> Layer:
 
 
 def obstacle_outlines(run: Trajectory, row: int) -> list[Array]:
-    return [each.poses(run.t[[row]]).to_world(each.outline())[0] for each in run.scenario.obstacles]
+    obstacles = zip(run.scenario.obstacles, run.given([row]).obstacle_poses(), strict=True)
+    return [pose.to_world(obstacle.outline())[0] for obstacle, pose in obstacles]
 
 
 def obstacle_layers(axes: Axes, run: Trajectory, **style: Any) -> list[Layer]:

@@ -20,7 +20,7 @@ from sweeplab.files.document import (
 from sweeplab.files.editing import with_values
 from sweeplab.files.links import OPTION, PIN, from_query, scenario_values, split_query, to_query
 from sweeplab.files.records import record_of
-from sweeplab.files.scenarios import document_in, interpret
+from sweeplab.files.scenarios import about_reading, document_in, interpret
 from sweeplab.files.tables import Table
 
 __all__ = [
@@ -33,6 +33,7 @@ __all__ = [
     "SECTIONS",
     "Document",
     "Table",
+    "about_reading",
     "check_keys",
     "document_in",
     "field_of",

@@ -3,6 +3,7 @@
 import codecs
 import re
 import tomllib
+from contextlib import suppress
 from typing import Any
 
 from sweeplab.errors import InputError, quoted
@@ -14,6 +15,7 @@ MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+NOT_ASCII = "[^\x00-\x7f]"
 CAUSES = {
     r'"[^"]*\\[A-Za-z{}]': "a text with backslashes, as in LaTeX, needs 'single quotes'",
     "[“”„‘’«»]": 'it has curly quotes: write straight ones, "',
@@ -44,23 +46,61 @@ def may_begin_toml(start: bytes) -> bool:
     return first.startswith("[") or "=" in first
 
 
-def _announced_encodings(data: bytes) -> list[str]:
-    encodings = [name for mark, name in MARKS.items() if data.startswith(mark)][:1]
-    if not encodings and 0 in data[:2]:
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    return encodings
+def _expected_encoding(data: bytes) -> str:
+    for mark, name in MARKS.items():
+        if data.startswith(mark):
+            return name
+    if 0 in data[:2]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8"
 
 
 def decoded(data: bytes, strict: bool = True) -> str:
     """Unless `strict`, the data may be cut short or be no text at all."""
-    if not strict:
-        return data.decode((_announced_encodings(data) or ["utf-8"])[0], "replace").lstrip("\ufeff")
-    for encoding in _announced_encodings(data) or ["utf-8", "cp1252"]:
-        try:
-            return data.decode(encoding).lstrip("\ufeff")
-        except UnicodeDecodeError:
-            continue
+    if strict:
+        return _read(data)[0]
+    return data.decode(_expected_encoding(data), "replace").lstrip("\ufeff")
+
+
+def about_encoding(data: bytes) -> list[str]:
+    """How a text was read, if that had to be guessed and concerns more than its comments."""
+    text, guess = _read(data)
+    if guess and any(not line.isascii() and not line.startswith("#") for line in _lines(text)):
+        return [guess]
+    return []
+
+
+def _lines(text: str) -> list[str]:
+    return [line.strip() for line in re.split("\r+\n?|\n", text)]
+
+
+def _read(data: bytes) -> tuple[str, str]:
+    """The text, and a notice if it is not in the encoding that its first bytes suggest."""
+    encoding = _expected_encoding(data)
+    with suppress(UnicodeDecodeError):
+        return data.decode(encoding).lstrip("\ufeff"), ""
+    if encoding.startswith("utf-8"):
+        text = data.decode("utf-8", "replace")
+        if len(re.findall("[^\x00-\x7f\ufffd]", text)) >= text.count("\ufffd"):
+            return text.lstrip("\ufeff"), (
+                "The file was read as UTF-8, but it has bytes that are not, each of which became "
+                f"�: {_first_line_with('�', text)}."
+            )
+        with suppress(UnicodeDecodeError):
+            text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252")
+            return text, (
+                "The file is not in UTF-8, so it was read as Windows-1252: "
+                f"{_first_line_with(NOT_ASCII, text)}. If that is garbled, save the file as UTF-8."
+            )
     raise InputError("the file is not text in UTF-8, UTF-16 or Windows-1252")
+
+
+def _first_line_with(pattern: str, text: str) -> str:
+    """One of the settings if possible, since a garbled comment does no harm."""
+    lines = enumerate(_lines(text), 1)
+    found = [(line.startswith("#"), n, line) for n, line in lines if re.search(pattern, line)]
+    _, number, line = min(found)
+    return f"line {number} is {quoted(line)}"
 
 
 def _explain(complaint: str, lines: list[str]) -> str:

@@ -3,13 +3,14 @@
 import io
 import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from sweeplab.atomic import replacing
 from sweeplab.errors import InputError, refusal, suggestion, warn_of
 from sweeplab.files.authors import Opened, from_authors
 from sweeplab.files.bundled import presets
-from sweeplab.files.decoding import may_begin_toml, parse_toml
+from sweeplab.files.decoding import about_encoding, may_begin_toml, parse_toml
 from sweeplab.files.document import Builder, Document, from_document, to_toml
 from sweeplab.files.links import is_link, linked_document
 from sweeplab.files.records import recorded_document, result_format
@@ -23,7 +24,7 @@ FOLLOWS_FORMULAS = 'trajectoryMode = "free-drag" needs the page. This run follow
 
 def read(data: bytes) -> Opened:
     """The contents of a file that holds a scenario."""
-    return interpret(document_in(data))
+    return interpret(document_in(data), notices=about_reading(data))
 
 
 def document_in(data: bytes) -> Document:
@@ -34,11 +35,28 @@ def document_in(data: bytes) -> Document:
     return recorded_document(io.BytesIO(data), name) if name else parse_toml(data)
 
 
-def interpret(document: Document, build: Builder = from_document) -> Opened:
-    """`build` turns a document in format 1 into a scenario."""
+def about_reading(data: bytes) -> list[str]:
+    """What there is to tell about how `document_in` read a file. A result's record is ASCII."""
+    return [] if result_format(data) else about_encoding(data)
+
+
+def interpret(
+    document: Document, build: Builder = from_document, notices: Sequence[str] = ()
+) -> Opened:
+    """`build` turns a document in format 1 into a scenario.
+
+    `notices` are about how the document was read. They go with the result, or with an error.
+    """
     if not document:
         raise InputError("the file holds no settings; the shortest scenario is format = 1")
-    return from_authors(document, build) if "simulation" in document else Opened(build(document))
+    try:
+        is_theirs = "simulation" in document
+        opened = from_authors(document, build) if is_theirs else Opened(build(document))
+    except InputError as error:
+        if not notices:
+            raise
+        raise InputError(" ".join([f"{error}".rstrip(".") + ".", *notices]), error.key) from None
+    return opened._replace(notices=(*notices, *opened.notices))
 
 
 def find(source: str | os.PathLike[str]) -> Opened:
@@ -59,23 +77,23 @@ def find(source: str | os.PathLike[str]) -> Opened:
 
 def _opened_file(path: Path) -> Opened:
     try:
-        opened = interpret(_document_at(path))
+        opened = _read_at(path)
     except InputError as error:
         raise InputError(f"{path}: {error}", error.key) from None
     return opened._replace(notices=(*opened.notices, FOLLOWS_FORMULAS)) if opened.drag else opened
 
 
-def _document_at(path: Path) -> Document:
+def _read_at(path: Path) -> Opened:
     """A table of data, given by mistake, is refused for its size or for its first line."""
     with path.open("rb") as file:
         data = file.read(FIRST_LOOK)
         if (name := result_format(data)) and file.seekable():
-            return recorded_document(file, name)  # a result may be of any size
+            return interpret(recorded_document(file, name))  # a result may be of any size
         _check_size(path.stat().st_size)
         if len(data) == FIRST_LOOK and (name or may_begin_toml(data)):
             data += file.read(LARGEST_FILE)  # a pipe does not tell its size
     _check_size(len(data))
-    return document_in(data)
+    return read(data)
 
 
 def _check_size(size: int) -> None:

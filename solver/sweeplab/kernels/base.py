@@ -1,13 +1,16 @@
 """What every memory kernel offers."""
 
+import copy
 import math
+from collections import deque
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sweeplab.equality import copy_if_possible, equal
 from sweeplab.errors import InputError, refusal
 from sweeplab.formula import Formula
 from sweeplab.kernels.hypotheses import Hypotheses
@@ -20,6 +23,8 @@ if TYPE_CHECKING:
     from sweeplab.kernels.profile import Profile
 
 MASS_TOLERANCE = 1e-6
+CHECKED_PROBES = 4096
+ALL_CHECKS, FEW_CHECKS = slice(None), slice(None, None, 16)
 
 
 class Probes(NamedTuple):
@@ -49,6 +54,7 @@ class Kernel(Part):
 
     section = "kernel"
     built_on: ClassVar = {"density": "tail"}
+    _is_snapshot = False
 
     def density(self, ages: ArrayLike) -> Array:
         """ρ(a), for an array of ages."""
@@ -121,8 +127,35 @@ class Kernel(Part):
         enough = tails[1:] <= mass * tails[0]
         return int(steps[enough.argmax()]) if enough.any() else most
 
+    def snapshot(self) -> Self:
+        """This kernel as it is now, whatever then becomes of the user's object or function."""
+        if not self.has_user_code or self._is_snapshot:
+            return self
+        snapshot = copy_if_possible(self)
+        snapshot = copy.copy(self) if snapshot is self else snapshot
+        object.__setattr__(snapshot, "_is_snapshot", True)
+        return snapshot
+
     def _profile(self) -> "Profile":
-        return _of_density(self)
+        return self._lasting_profile if self._is_snapshot else _recent_profile(self, FEW_CHECKS)
+
+    @cached_property
+    def _lasting_profile(self) -> "Profile":
+        return _recent_profile(self, ALL_CHECKS)
+
+    def _shares_table_with(self, other: "Kernel") -> bool:
+        return equal(self, other)
+
+    def _rho(self) -> Formula:
+        """The density as the user gave it."""
+        return _OnArrays("kernel", self.density, ("a",), None)
+
+    def _tabulate(self) -> "Profile":
+        profile = tabulated(self._rho(), Probes())
+        if abs(profile.given_mass - 1) > MASS_TOLERANCE + profile.error:
+            rule = f"its density must have mass 1, not {profile.given_mass:.8g}"
+            raise refusal("kernel", self, rule)
+        return profile
 
 
 class _OnArrays(Formula):
@@ -133,12 +166,33 @@ class _OnArrays(Formula):
         return np.full(np.shape(arguments[0]), call_on_array(self.source, arguments[0]), float)
 
 
-@lru_cache(maxsize=16)
-def _of_density(kernel: Kernel) -> "Profile":
-    profile = tabulated(_OnArrays("kernel", kernel.density, ("a",), None), Probes())
-    mass = profile.mass * profile.density.unit
-    if abs(mass - 1) > MASS_TOLERANCE + profile.error:
-        raise refusal("kernel", kernel, f"its density must have mass 1, not {mass:.8g}")
+class _Table(NamedTuple):
+    """A kernel's `profile`, and the `values` that its density had at some `ages` just then."""
+
+    kernel: Kernel
+    profile: "Profile"
+    ages: Array
+    values: Array
+
+
+_recent_tables: deque[_Table] = deque(maxlen=16)
+
+
+def _recent_profile(kernel: Kernel, checks: slice) -> "Profile":
+    """Tabulate a density that is Python code, unless an equal kernel's table still fits it.
+
+    An object may have been changed, and a function may read a variable that has. So the density
+    must give the same values as before, at the ages that `checks` selects.
+    """
+    rho = kernel._rho()
+    for table in reversed(_recent_tables.copy()):
+        if kernel._shares_table_with(table.kernel):
+            values = rho(table.ages[checks])
+            if np.array_equal(values, table.values[checks], equal_nan=True):
+                return table.profile
+    profile = kernel._tabulate()
+    ages = np.union1d(profile.edges, Probes().ages()[:CHECKED_PROBES])
+    _recent_tables.append(_Table(kernel, profile, ages, rho(ages)))
     return profile
 
 

@@ -111,7 +111,7 @@ class Algebraic(_ClosedForm):
         return Hypotheses(finite_second_moment=self.alpha > 3)
 
     def modes(self, h: float, oldest: float = 0.0) -> Modes:
-        return _mixture(self, h, oldest)
+        return (_mixture.__wrapped__ if self.has_user_code else _mixture)(self, h, oldest)
 
 
 @lru_cache(maxsize=128)

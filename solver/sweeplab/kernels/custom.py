@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sweeplab.formula import Source
+from sweeplab.formula import Formula, Source
 from sweeplab.kernels.base import Kernel, Probes, tabulated
 from sweeplab.numeric import Array
 from sweeplab.parts import FormulaPart, setting
@@ -54,12 +54,27 @@ class FormulaKernel(FormulaPart, Kernel):
         return kernel
 
     def density(self, ages: ArrayLike) -> Array:
-        return self._profile().density(np.asarray(ages, dtype=float)) / self._profile().mass
+        profile = self._profile()
+        return profile.density(np.asarray(ages, dtype=float)) / profile.mass
+
+    @property
+    def given_mass(self) -> float:
+        """The mass of `rho` as it was given, by which it is divided."""
+        return self._profile().given_mass
 
     def _profile(self) -> "Profile":
-        return _of_formula(self, self.probes)
+        return super()._profile() if self.has_user_code else _of_formula(self, self.probes)
+
+    def _shares_table_with(self, other: Kernel) -> bool:
+        return isinstance(other, FormulaKernel) and self == other and self.probes == other.probes
+
+    def _rho(self) -> Formula:
+        return self.formulas["rho"]
+
+    def _tabulate(self) -> "Profile":
+        return tabulated(self._rho(), self.probes)
 
 
 @lru_cache(maxsize=16)
 def _of_formula(kernel: FormulaKernel, probes: Probes) -> "Profile":
-    return tabulated(kernel.formulas["rho"], probes)
+    return kernel._tabulate()

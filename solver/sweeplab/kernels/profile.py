@@ -42,7 +42,7 @@ class Profile:
         doubt = self._tabulate(np.union1d(edges, landmarks))
         values = self.density(probes)
         if (missed := self._missed(probes, values)).any():
-            doubt = self._tabulate(np.union1d(self._edges, _ends_of_runs(probes, missed)))
+            doubt = self._tabulate(np.union1d(self.edges, _ends_of_runs(probes, missed)))
             missed = self._missed(probes, values)
             doubt += np.abs(values - self._pieces(probes))[missed] @ np.gradient(probes)[missed]
 
@@ -66,6 +66,14 @@ class Profile:
         if given_up < np.inf:
             # Pulses beyond that age may be missing, and those just before it show what they weigh.
             self.error += float(self.tail(np.array(0.9 * given_up)))
+
+    def __deepcopy__(self, memo: object) -> "Profile":
+        return self  # A table never changes, so copies of a run can share it.
+
+    @property
+    def given_mass(self) -> float:
+        """That of `rho` itself, whereas `mass` is in the density's unit."""
+        return float(self.mass * self.density.unit)
 
     def _tabulate(self, edges: Array) -> float:
         """Halve pieces until each fits. Returns the mass in doubt."""
@@ -93,12 +101,12 @@ class Profile:
             starts, ends = np.append(starts[split], middles), np.append(middles, ends[split])
         table = np.vstack(settled)
         table = table[table[:, 0].argsort()]
-        self._edges = np.append(table[:, 0], edges[-1])
+        self.edges = np.append(table[:, 0], edges[-1])
 
         # Pieces run from old to young, so that a small tail mass keeps its relative accuracy.
-        widths = -np.diff(self._edges)[::-1]
+        widths = -np.diff(self.edges)[::-1]
         powers = (table[::-1, 1:] @ TO_POWERS / widths[:, None] ** np.arange(DEGREE + 1)).T
-        self._pieces = PPoly(powers[::-1], self._edges[::-1])
+        self._pieces = PPoly(powers[::-1], self.edges[::-1])
         return float(doubt)
 
     def _missed(self, probes: Array, values: Array) -> NDArray[np.bool_]:
@@ -108,9 +116,9 @@ class Profile:
 
     def _octaves(self, power: int) -> Array:
         """∫ aᵖ ρ over each octave of the table."""
-        nodes, weights = gauss_panels(self._edges, 6)
+        nodes, weights = gauss_panels(self.edges, 6)
         pieces = (nodes**power * self._pieces(nodes) * weights).sum(axis=1)
-        octave_of_piece = np.frexp(self._edges[:-1])[1] + OCTAVES - 1
+        octave_of_piece = np.frexp(self.edges[:-1])[1] + OCTAVES - 1
         return np.bincount(octave_of_piece, pieces).astype(float)
 
     def _moment(self, power: int) -> float:
@@ -121,12 +129,12 @@ class Profile:
         if ages.size > AGES_AT_ONCE and len(ages) > 1:
             stop_if_asked()
             return np.concatenate([self.tail(half) for half in np.array_split(ages, 2)])
-        return np.where(ages > 0, self._tail(np.clip(ages, *self._edges[[0, -1]])).clip(0, 1), 1.0)
+        return np.where(ages > 0, self._tail(np.clip(ages, *self.edges[[0, -1]])).clip(0, 1), 1.0)
 
     def mean_tails(self, h: float, count: int) -> Array:
         """The mean of M over each step: Gauss's rule is exact between edges and steps."""
         steps = h * np.arange(count + 1)
-        cuts = np.union1d(steps, self._edges[self._edges < steps[-1]])
+        cuts = np.union1d(steps, self.edges[self.edges < steps[-1]])
         nodes, weights = gauss_panels(cuts, 6)
         parts = (self.tail(nodes) * weights).sum(axis=1)
         return np.add.reduceat(parts, np.searchsorted(cuts, steps[:-1])) / np.diff(steps)
@@ -135,14 +143,14 @@ class Profile:
         """Four ages and weights in each step, which integrate ρ times any cubic."""
         steps = h * np.arange(count + 1)
         ages, weights = gauss_panels(steps, 4)
-        weights *= self._pieces(ages.clip(*self._edges[[0, -1]])) / self.mass
+        weights *= self._pieces(ages.clip(*self.edges[[0, -1]])) / self.mass
         # Where a step holds several pieces, its weights are integrals of ρ times Lagrange's basis.
-        inner = self._edges[self._edges < steps[-1]]
+        inner = self.edges[self.edges < steps[-1]]
         broken = np.unique(np.searchsorted(steps, inner, "right") - 1)
         cuts = np.union1d(inner, steps[np.append(broken, broken + 1)])
         step_of_cut = np.searchsorted(steps, cuts[:-1], "right") - 1
         nodes, masses = gauss_panels(cuts, 7)
-        masses *= self._pieces(nodes.clip(*self._edges[[0, -1]])) / self.mass
+        masses *= self._pieces(nodes.clip(*self.edges[[0, -1]])) / self.mass
         basis = np.polynomial.polynomial.polyvander(nodes / h - step_of_cut[:, None], 3) @ LAGRANGE
         integrals = np.zeros_like(weights)
         np.add.at(integrals, step_of_cut, np.einsum("cn,cnk->ck", masses, basis))
@@ -156,7 +164,7 @@ class Profile:
 
     @cached_property
     def hypotheses(self) -> Hypotheses:
-        return judged(self.density, self._edges, self.moments[2])
+        return judged(self.density, self.edges, self.moments[2])
 
 
 def _ends_of_runs(probes: Array, missed: NDArray[np.bool_]) -> Array:

@@ -36,6 +36,9 @@ class Memory(Protocol):
     def commit(self, position: Array) -> None:
         """Take note of the steps that were just taken."""
 
+    def next_average(self) -> Array:
+        """What the next step will recall."""
+
     def spread(self) -> Spread:
         """A meter for the energy, from the first step on."""
 

@@ -61,6 +61,10 @@ class Convolution:
             self.pending[axes, end : end + span] += np.fft.irfft(spectrum)[:, span:]
         self._block = self.pending[:, end : end + BLOCK].copy()
 
+    def latest(self, count: int) -> Array:
+        """The last values, oldest first, for a `count` of at most one window."""
+        return self._history.take(np.arange(self._column - count, self._column), 1, mode="wrap").T
+
     def feed(self, values: Array) -> Array:
         """The sums at the next steps, where the values are known beforehand."""
         sums, done = np.empty_like(values), 0

@@ -8,10 +8,12 @@ from sweeplab.loop import Recall
 from sweeplab.memory.base import NOTICEABLE_MASS, Past
 from sweeplab.memory.convolution import BLOCK, Convolution, correlated
 from sweeplab.memory.horizon import Horizon
+from sweeplab.memory.recorded import RecordedPast, at_rest_before
 from sweeplab.numeric import Array, dots
 
 LONGEST_ENDLESS_WINDOW = 2**20
 LEAST_FREE_MASS = 1e-8
+MARGIN = 0.05  # of a step. It is less than the distance from a step's end to its Gauss nodes
 
 
 def window_for(kernel: Kernel, h: float, steps: int | None, horizon: Horizon) -> int:
@@ -39,7 +41,7 @@ class HistoryMemory:
     ) -> None:
         self.horizon = horizon
         self._kernel, self._h, self._past, self._window = kernel, h, past, window
-        self._reach = horizon.steps
+        self._reach, self._taken = horizon.steps, 0
         tails = self._tails()
         self._half_step: Array | None = None
         if trapezoidal:
@@ -61,14 +63,45 @@ class HistoryMemory:
         return count, recall._replace(free=self._free, own=self._own)
 
     def commit(self, position: Array) -> None:
+        self._take_note(position)
+        self._sum.commit(position)
+
+    def replay(self, position: Array) -> None:
+        """Take one step whose result is known."""
+        self._take_note(position[None])
+        self._sum.feed(position[None].copy())
+
+    def _take_note(self, position: Array) -> None:
+        self._taken += len(position)
         if self._half_step is not None:
             self._sum.add(np.outer(self._half_step, position[0]))
             self._half_step = None
-        self._sum.commit(position)
+
+    def next_average(self) -> Array:
+        recall = self._sum.recall(1)[1]
+        return recall.state[:, recall.start].copy()
 
     def spread(self) -> "HistorySpread":
+        if isinstance(self._past, RecordedPast):
+            # Its position at time 0 has been replayed, and so comes before the next step too.
+            t = -self._h * np.arange(self._reach + 1)
+            samples, variances = self._past(t), self._past.variances(t)
+        else:
+            samples, variances = self._samples(), np.zeros(1)
         fades = self._kernel.hypotheses.non_increasing
-        return HistorySpread(self._tails(), self._samples(), self._window, fades)
+        return HistorySpread(self._tails(), samples, variances, self._window, fades)
+
+    def as_past(self) -> RecordedPast:
+        """All that this memory holds after at least one step, with the last step at time 0."""
+        h, positions = self._h, self._sum.latest(min(self._taken, self._window))
+        first = np.zeros(1), positions[:1]
+        if self._taken > self._window:
+            start = at_rest_before(*first, MARGIN * h)
+        elif isinstance(self._past, RecordedPast):
+            start = self._past
+        else:
+            start = RecordedPast(*first, self._past, (self._reach + 1) * h, MARGIN * h)
+        return start.followed_by(positions[1:], h).since(self._window * h)
 
     def _tails(self) -> Array:
         return self._kernel.tail(self._h * np.arange(2 * self._window + self._reach + 4))
@@ -107,17 +140,19 @@ def summed_past(older: Array, samples: Array, count: int) -> Array:
 class HistorySpread:
     """Σ c_j |X − Xⁿ⁻ʲ|² from the weighted sums of X and |X|², with X⁻¹ as the origin.
 
+    `samples` are X⁻¹, X⁻², …, each scattered with one of the `variances`.
     If the kernel `fades` at all ages, only rounding could make the dissipation negative.
     """
 
-    def __init__(self, tails: Array, samples: Array, window: int, fades: bool) -> None:
+    def __init__(
+        self, tails: Array, samples: Array, variances: Array, window: int, fades: bool
+    ) -> None:
         self._least_dissipation = 0.0 if fades else -np.inf
         self._origin = samples[0]
+        lifted = self._lift(samples)
+        lifted[:, -1] += variances
         self._sums = [
-            (
-                older[1],
-                Convolution(-np.diff(older), summed_past(older, self._lift(samples), window)),
-            )
+            (older[1], Convolution(-np.diff(older), summed_past(older, lifted, window)))
             for older in (tails, -np.diff(tails))
         ]
 
@@ -130,5 +165,6 @@ class HistorySpread:
         halves = []
         for mass, convolution in self._sums:
             sums = convolution.feed(lifted)
-            halves.append((mass * lifted[:, -1] + sums[:, -1]) / 2 - dots(lifted[:, :-1], sums))
+            squares = mass * lifted[:, -1] + sums[:, -1]
+            halves.append(squares / 2 - dots(lifted[:, :-1], sums[:, :-1]))
         return halves[0].clip(0), halves[1].clip(self._least_dissipation)

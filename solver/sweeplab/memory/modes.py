@@ -44,10 +44,28 @@ class ModeMemory:
     def commit(self, position: Array) -> None:
         self._first = None
 
+    def next_average(self) -> Array:
+        recall = self._first or self._later
+        return recall.state @ recall.weights
+
     def spread(self) -> "ModeSpread":
-        decay = self._modes.rates * self._h
-        masses = self._modes.shares * np.exp(-decay)
-        return ModeSpread(masses, -np.expm1(-decay), *self._summed_past(with_variance=True))
+        return ModeSpread(self._modes, self._h, *self._summed_past(with_variance=True))
+
+    def take_over(self, earlier: "ModeMemory", average: Array) -> Array:
+        """Adopt the averages of an `earlier` memory, moved so that the next step recalls `average`.
+
+        Returns how far they were moved.
+        """
+        self._later.state[:] = _at_rates(self._modes, earlier._modes, earlier._later.state)
+        shift = average - self.next_average()
+        self._later.state[:] += shift[:, None]
+        return shift
+
+    def resumed_spread(self, earlier: "ModeSpread", shift: Array) -> "ModeSpread":
+        """A meter that goes on from an `earlier` one, as this memory does."""
+        means = _at_rates(self._modes, earlier.modes, earlier.means) + shift[:, None]
+        (variances,) = _at_rates(self._modes, earlier.modes, earlier.variances[None])
+        return ModeSpread(self._modes, self._h, means, variances)
 
     def _at_rest(self, point: Array) -> Array:
         return point[:, None].repeat(len(self._modes.rates), axis=1)
@@ -87,6 +105,13 @@ class ModeMemory:
         return young + np.exp(-rates * width) * old
 
 
+def _at_rates(modes: Modes, earlier: Modes, rows: Array) -> Array:
+    """Rows with a value for each `earlier` mode, interpolated in the logarithm of the rate."""
+    # The rates decrease, and `interp` needs increasing points.
+    wanted, known = -np.log(modes.rates), -np.log(earlier.rates)
+    return np.array([np.interp(wanted, known, row) for row in rows])
+
+
 def _decayed_means(decays: Array, weights: Array, values: Array) -> Array:
     """Each mode's mean of `values`, of which the oldest is held for ever.
 
@@ -102,11 +127,13 @@ def _decayed_means(decays: Array, weights: Array, values: Array) -> Array:
 class ModeSpread:
     """The energy from each mode's running mean and variance, free of cancellation."""
 
-    def __init__(self, masses: Array, uptake: Array, means: Array, variances: Array) -> None:
-        self._state = masses, uptake, means, variances
+    def __init__(self, modes: Modes, h: float, means: Array, variances: Array) -> None:
+        self.modes, self.means, self.variances = modes, means, variances
+        self._masses = modes.shares * np.exp(-modes.rates * h)
+        self._uptake = -np.expm1(-modes.rates * h)
 
     def measure(self, position: Array) -> tuple[Array, Array]:
-        return _measure(position, *self._state)
+        return _measure(position, self._masses, self._uptake, self.means, self.variances)
 
 
 @compiled_allocating

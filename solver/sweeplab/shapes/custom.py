@@ -55,7 +55,7 @@ class FormulaShape(FormulaPart, Shape):
 
     def bound(self, parameters: Mapping[str, float]) -> Self:
         shape = super().bound(parameters)
-        _surveyed(shape)
+        _surveyed(shape.g, shape.parameters)
         return shape
 
     @property
@@ -63,14 +63,14 @@ class FormulaShape(FormulaPart, Shape):
         return bracket.by_bracketing if self.method == "bracket" else by_newton
 
     def geometry(self) -> Array:
-        return _surveyed(self).copy()
+        return _surveyed(self.g, self.parameters).copy()
 
     @cached_property
     def deforms(self) -> bool:
         return deforms(self.formulas["g"])
 
     def follower(self, h: float) -> Follower:
-        return Tracker(self.formulas["g"], _surveyed(self)[: bracket.FRAME], h)
+        return Tracker(self.formulas["g"], self.geometry()[: bracket.FRAME], h)
 
     def is_bounded(self, outline: Array) -> bool:
         return bool(np.abs(outline).max() < LARGEST_BOUNDED)
@@ -94,8 +94,8 @@ class FormulaShape(FormulaPart, Shape):
 
 
 @lru_cache(maxsize=128)
-def _surveyed(shape: FormulaShape) -> Array:
-    return survey(shape.formulas["g"])
+def _surveyed(g: str, parameters: tuple[tuple[str, float], ...]) -> Array:
+    return survey(FormulaShape(g, parameters=parameters).formulas["g"])
 
 
 @compiled

@@ -48,7 +48,7 @@ def energy(scenario: Scenario, *, progress: Progress | bool = False) -> EnergyBa
     """Both sides of the energy estimate at every step, for any kernel and any bounded set."""
     require_one_particle(scenario, "the estimate needs a set that does not depend on the positions")
     run = simulate_quietly(scenario, progress=part_of(progress, 0, 0.5))
-    excess = excesses(scenario, run.t, part_of(progress, 0.5, 1))
+    excess = excesses(run, part_of(progress, 0.5, 1))
     excess_sum = np.append(0, np.cumsum(excess**2 / scenario.h))
     left = run.energy + np.append(0, np.cumsum(run.dissipation[:-1]))
     with np.errstate(over="ignore", divide="ignore", invalid="ignore"):

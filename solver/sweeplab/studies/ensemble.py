@@ -9,7 +9,16 @@ import threading
 import numpy as np
 
 from sweeplab.compiling import compiled
-from sweeplab.loop import NO_FORCE, NO_FORMS, STRETCH, Stretch, Workspace, take_steps, workspace_for
+from sweeplab.loop import (
+    NO_FORCE,
+    NO_FORMS,
+    STRETCH,
+    Given,
+    Stretch,
+    Workspace,
+    take_steps,
+    workspace_for,
+)
 from sweeplab.memory import memory_of
 from sweeplab.motions import Poses
 from sweeplab.notices import notices_at_start
@@ -29,7 +38,8 @@ def is_short(scenario: Scenario) -> bool:
     quick = scenario.steps < STRETCH and scenario.kernel.kind == "exponential"
     # A formula's projection may take long, and Newton's has more to report.
     closed_form = not (isinstance(scenario.shape, FormulaShape) or scenario.shape.calls_python)
-    return plain and quick and closed_form and not scenario.obstacles
+    is_ours = scenario.fields_with_user_code <= {"shape"}
+    return plain and quick and closed_form and is_ours and not scenario.obstacles
 
 
 @compiled
@@ -60,8 +70,9 @@ class Ensemble:
         recall = memory.recall(len(t))[1]
         notices = notices_at_start(scenario) + memory.horizon.notices
         position, average = np.empty((2, *poses.centre.shape))
-        status = np.empty(len(t), np.int8)
-        stretch = Stretch(t, poses, NO_FORMS, NO_FORCE, recall, position, average, status)
+        status, no_obstacles = np.empty(len(t), np.int8), np.empty((len(t), 0, 3))
+        given = Given(t, poses, no_obstacles, NO_FORCE)
+        stretch = Stretch(*given, NO_FORMS, recall, position, average, status)
         self._calls.append((workspace_for(scenario.shape, recall), stretch))
         self._runs.append(Trajectory(scenario, 0, t, position, average, tuple(notices)))
 

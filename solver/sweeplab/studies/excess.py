@@ -8,31 +8,52 @@ from sweeplab.errors import refusal
 from sweeplab.motions import Poses
 from sweeplab.numeric import Array, lengths
 from sweeplab.progress import Progress
-from sweeplab.scenario import Scenario
-from sweeplab.shapes import Ball, Shape
+from sweeplab.shapes import Ball, Box, Shape
+from sweeplab.shapes.base import FAR
 from sweeplab.shapes.snapshots import snapshots
+from sweeplab.trajectory import Trajectory
 
 BATCH = 256
 ZOOMS, POINTS_A_ZOOM = 5, 9
 
 
-def excesses(scenario: Scenario, t: Array, progress: Progress) -> Array:
-    """One for each pair of neighbouring times."""
-    poses, shape = scenario.motion.poses(t), scenario.shape
-    shifts = lengths(np.diff(poses.centre, axis=0))
+def excesses(run: Trajectory, progress: Progress) -> Array:
+    """One for each pair of neighbouring steps. Raises `InputError` if it cannot be computed."""
+    poses, shape = run.given().poses, run.scenario.shape
+    moves, growth = np.diff(poses.centre, axis=0), np.diff(poses.scale)
+    if not shape.deforms:
+        if isinstance(shape, Ball):
+            return (lengths(moves) - shape.R * growth).clip(0)
+        if not (np.diff(poses.angle).any() or growth.any()):
+            return lengths(moves)  # exact for a bounded set, and an upper bound for any other
+    if run.scenario.dimension == 1:
+        return _on_the_line(shape, run.t, poses)
+    if run.scenario.dimension > 2:
+        if type(shape) is not Box:
+            rule = (
+                f"in {run.scenario.dimension} dimensions this study needs a Ball, a Box, or a set "
+                "that neither grows nor deforms: any other excess is found along a planar outline"
+            )
+            raise refusal("shape", shape, rule)
+        return lengths((np.abs(moves) - np.outer(growth, shape.half_widths)).clip(0))
     if shape.deforms:
-        return _while_deforming(shape, t, poses, progress)
-    if isinstance(shape, Ball):
-        return (shifts - shape.R * np.diff(poses.scale)).clip(0)
-    if not (np.diff(poses.angle).any() or np.diff(poses.scale).any()):
-        return shifts  # exact for a bounded set, and an upper bound for any other
+        return _while_deforming(shape, run.t, poses, progress)
     outline = _bounded_outline(shape, shape)
     parts: list[Array] = [np.empty(0)]
-    for start in range(0, len(shifts), BATCH):
-        progress(start / len(shifts))
-        rows = np.arange(start, min(start + BATCH, len(shifts)))
+    for start in range(0, len(moves), BATCH):
+        progress(start / len(moves))
+        rows = np.arange(start, min(start + BATCH, len(moves)))
         parts.append(_farthest(shape, outline, poses.at(rows), shape, poses.at(rows + 1)))
     return np.concatenate(parts)
+
+
+def _on_the_line(shape: Shape, t: Array, poses: Poses) -> Array:
+    """The set is an interval, which sticks out by as much as either end moves inwards."""
+    shapes = snapshots(shape, t if shape.deforms else t[:1])
+    ends = np.array([each.project([[-FAR], [FAR]]).ravel() for each in shapes])
+    _check_bounded(shape, ends, shape)
+    left, right = np.diff(poses.centre + poses.scale[:, None] * ends, axis=0).T
+    return np.maximum(left, -right).clip(0)
 
 
 def _while_deforming(shape: Shape, t: Array, poses: Poses, progress: Progress) -> Array:
@@ -46,13 +67,17 @@ def _while_deforming(shape: Shape, t: Array, poses: Poses, progress: Progress) -
 
 def _bounded_outline(shape: Shape, named: Shape) -> Array:
     outline = np.asarray(shape.outline(), float)
+    _check_bounded(shape, outline, named)
+    return outline
+
+
+def _check_bounded(shape: Shape, outline: Array, named: Shape) -> None:
     if not shape.is_bounded(outline):
         rule = (
             "this study needs a bounded set: the excess of one that turns, grows or deforms is "
             "sure to be finite only if it is bounded"
         )
         raise refusal("shape", named, rule)
-    return outline
 
 
 def _farthest(shape: Shape, outline: Array, now: Poses, next_shape: Shape, then: Poses) -> Array:

@@ -15,7 +15,7 @@ from sweeplab.compiling import Watch
 from sweeplab.errors import InputError, RunError, not_among
 from sweeplab.numeric import Array
 from sweeplab.progress import Progress, announced, part_of
-from sweeplab.scenario import Scenario, checked_scenario
+from sweeplab.scenario import Scenario, checked_scenario, with_kernel_copied
 from sweeplab.stepper import simulate_quietly
 from sweeplab.stopping import Stop, stop_if_asked
 from sweeplab.studies.base import Study
@@ -106,7 +106,9 @@ def sweep(
     axes = checked_axes(checked_scenario(scenario), "over", over, MOST_POINTS)
     values = np.empty(tuple(map(len, axes.values())))
     failures, gathering = {}, Gathering()
-    outcomes = _outcomes(scenario, axes, metric, executor, part_of(progress, 0, 1))
+    # The points then share the table of a user's kernel, without each of them checking it.
+    base = with_kernel_copied(scenario)
+    outcomes = _outcomes(base, axes, metric, executor, part_of(progress, 0, 1))
     for index, outcome in zip(np.ndindex(values.shape), outcomes, strict=True):
         values[index] = outcome.value
         if outcome.failure is not None:

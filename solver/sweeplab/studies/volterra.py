@@ -10,10 +10,10 @@ from sweeplab.kernels import FormulaKernel, Kernel
 from sweeplab.memory.history import summed_past
 from sweeplab.memory.horizon import horizon_of
 from sweeplab.motions import Lissajous
-from sweeplab.notices import about_constants, about_kernel, about_step
+from sweeplab.notices import about_constants, about_kernel, about_mass, about_step
 from sweeplab.numeric import Array
 from sweeplab.progress import Progress, announced, part_of
-from sweeplab.scenario import Parameters, Scenario
+from sweeplab.scenario import Parameters, Scenario, with_kernel_copied
 from sweeplab.settings import Expression
 from sweeplab.shapes import Everywhere
 from sweeplab.stepper import simulate_quietly
@@ -90,9 +90,11 @@ def comparison(
         force=[source],
         parameters=parameters,
     )
+    line = with_kernel_copied(line)
     kernel, h = line.kernel, line.h
     run = simulate_quietly(line, progress=part_of(progress, 0, 0.1))
-    count, f = len(run), line.force_path(run.t)[:, 0]
+    count = len(run)
+    f = run.given().force[:, 0] if line.forced else np.zeros(count)
     horizon = horizon_of(kernel, h, line.past_path)
     reach = horizon.steps
     samples = line.past_path(-h * np.arange(1, reach + 2))
@@ -105,6 +107,7 @@ def comparison(
     formulas += kernel.formulas.values() if isinstance(kernel, FormulaKernel) else ()
     errors = {name: error for name, error in horizon.errors.items() if name == "average"}
     notices = about_kernel(kernel) + about_constants(formulas) + about_step(line)
+    notices += about_mass(kernel, {"source": formulas[0].source}) if line.forced else []
     notices += replace(horizon, errors=errors).notices
     layer = upper = residual = np.full(count, np.nan)
     if np.isfinite(mean_age := moments[1]):
