@@ -117,7 +117,7 @@ def with_settings(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
             if (section, name) == ("cells", "radius") and owner.radii:
                 fields["radii"] = owner.sizes * (Number(above=0).check(key, value) / owner.radius)
             changes[section] = dataclasses.replace(owner, **fields)
-    return scenario.replace(**changes)
+    return scenario.replace(**changes) if changes else scenario
 
 
 def both_pasts(scenario: Scenario) -> dict[str, Scenario]:

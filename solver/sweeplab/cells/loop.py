@@ -22,7 +22,7 @@ FARTHEST = 1e100
 JUMP = 3.0  # a guess that is further outside gives way to the crowd carried along by the set
 
 # For a particle, which has no radius.
-UNITS_A_REACH, LEAST_UNIT = 32, 1e-4
+UNITS_A_REACH, LEAST_UNIT = 32, 1e-6
 WEDGE = 1e3  # A thin wedge squeezes it out this much further than it is pushed.
 
 

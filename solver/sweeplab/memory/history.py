@@ -25,7 +25,7 @@ def window_for(kernel: Kernel, h: float, steps: int | None, horizon: Horizon) ->
     else:
         needed = kernel.reach(h, 1e-10 * scale, LONGEST_ENDLESS_WINDOW)
         reach = kernel.reach(h, 1e-13 * scale, max(needed, 2**14))
-        if (neglected := float(kernel.tail(reach * h))) > NOTICEABLE_MASS:
+        if (neglected := float(kernel.tail((reach + 1) * h))) > NOTICEABLE_MASS:
             rule = (
                 f"an endless run keeps {reach:,} steps of a formula kernel's history, but this "
                 f"kernel has mass {neglected:.2g} at older ages. Use a larger h, a kernel that "
