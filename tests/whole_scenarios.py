@@ -1,13 +1,13 @@
 """Scenarios that combine all features. A new feature adds its choices to these lists.
 
-Each scenario is drawn as a function of a factor `k`, which is 1 or next to it, and scales the
-kernel. The sizes lie on both sides of each threshold in the code.
+The sizes lie on both sides of each threshold in the code. Each choice is drawn independently, which
+meets far more pairs of features in a hundred scenarios than Hypothesis's search does.
 """
 
 import math
+import random
 
 import numpy as np
-from hypothesis import strategies as st
 
 import sweeplab as sl
 from sweeplab.cells.disks import CELL_STEPS_A_CALL
@@ -19,7 +19,7 @@ from sweeplab.numeric import FEW_AXES
 DIMENSIONS = [2] * 8 + [1, 3, 4, FEW_AXES - 1, FEW_AXES, FEW_AXES + 1]
 # A lone cell has the scenario's past. The largest crowd needs two calls for a block of steps.
 COUNTS = [1, 2, FEW_AXES // 2, FEW_AXES // 2 + 1, CELL_STEPS_A_CALL // BLOCK + 2]
-STEPS = [0, 1, 2, 9, 40, BLOCK - 1, BLOCK, 2 * BLOCK + 3]
+STEPS = [0, 1, 2, 9, 40, BLOCK - 1, BLOCK, 2 * BLOCK + 3, STRETCH + 1]
 
 
 class Gamma(sl.Kernel):
@@ -67,15 +67,14 @@ def two_rates(a):
 KERNELS = [
     lambda k: sl.Exponential(0.75 * k),
     lambda k: sl.Exponential(40 * k),
-    lambda k: sl.Algebraic(4 * k),
-    lambda k: sl.Algebraic(2.5, 0.3 * k),
-    lambda k: sl.Algebraic(1.5 * k),
+    lambda k: sl.Algebraic(20 * k, 5),
     lambda k: sl.FormulaKernel(f"exp(-{k!r} a)"),
     lambda k: sl.FormulaKernel(f"max({1.3 * k!r} - a, 0)"),
     lambda k: sl.FormulaKernel(f"abs(a - {k!r}) < 0.35"),
     lambda k: Gamma(3 * k),
     lambda k: two_rates,
 ]
+HEAVY_TAILS = [lambda k: sl.Algebraic(2.5, 0.3 * k), lambda k: sl.Algebraic(1.5 * k)]
 PLANAR_SHAPES = [
     sl.Disk(1.2),
     sl.Stadium(1, r=0.7),
@@ -95,7 +94,7 @@ PLANAR_MOTIONS = [
 ]
 OBSTACLES = [
     sl.Obstacle("t - 0.8", 0.15, 0.2),
-    sl.Obstacle(0.3, 0.5, 0.05, 0.8, "2t"),
+    sl.Obstacle(0.3, 0.53, 0.05, 0.8, "2t"),
     sl.Obstacle(lambda t: 1 - t, -0.25, 0.1),
     sl.Obstacle(0, 60, 0.1, 1e7),
 ]
@@ -103,50 +102,59 @@ OBSTACLES = [
 
 def shapes(axes):
     anywhere = [sl.Ball(1.1), sl.Box([1.3, *[0.9] * (axes - 1)]), None, Cube(1), pulsing_ball]
-    return st.sampled_from(anywhere + PLANAR_SHAPES * (axes == 2))
+    return anywhere + PLANAR_SHAPES * (axes == 2)
 
 
 def motions(axes):
     waves = np.arange(1, axes + 1)
     anywhere = [sl.Lissajous([1] * axes, waves), Swelling(axes), lambda t: np.cos(waves * t)]
-    return st.sampled_from(anywhere + PLANAR_MOTIONS * (axes == 2))
+    return anywhere + PLANAR_MOTIONS * (axes == 2)
 
 
 def vectors(axes, formulas):
     """None, or a vector in each of the ways in which a past or a force can be written."""
     written = [(first, *[0.1] * (axes - 1)) for first in formulas]
-    return st.sampled_from([None, None, *written, lambda t: np.full(axes, 0.2 * math.cos(t))])
+    return [None, None, *written, lambda t: np.full(axes, 0.2 * math.cos(t))]
 
 
-@st.composite
-def crowds(draw):
-    count = draw(st.sampled_from(COUNTS))
+def crowd(draw):
+    count = draw.choice(COUNTS)
     row = np.column_stack([0.25 * np.arange(count), np.full(count, 0.9)])
-    extras = {
-        "radii": np.linspace(0.05, 0.1, count),
-        "start": row[: COUNTS[-2]] if count <= COUNTS[-2] else None,
-        "forces": draw(st.sampled_from([-0.2 * row, lambda t: -0.2 * t * row])),
-    }
-    chosen = draw(st.sets(st.sampled_from(sorted(extras))))
-    return sl.Cells(count, 0.1, **{name: extras[name] for name in chosen})
+    forces = -0.2 * np.sin(row)
+    return sl.Cells(
+        count,
+        0.1,
+        radii=draw.choice([None, np.linspace(0.05, 0.1, count)]),
+        start=draw.choice([None, None, row]) if count < max(COUNTS) else None,
+        forces=draw.choice([None, None, forces, lambda t: t * forces]),
+    )
 
 
-@st.composite
-def whole_scenarios(draw):
-    axes, kernel = draw(st.sampled_from(DIMENSIONS)), draw(st.sampled_from(KERNELS))
-    fields = {
-        "shape": draw(shapes(axes)),
-        "motion": draw(motions(axes)),
-        "past": draw(vectors(axes, [3, "sin(t)", "t"])),
-        "force": draw(vectors(axes, [-0.5, "p sin(3t)"])),
-        "scheme": draw(st.sampled_from(["rectangular", "trapezoidal"])),
-        "parameters": {"p": 0.4},
-    }
-    if axes == 2:
-        fields["cells"] = draw(st.none() | crowds())
-        fields["obstacles"] = draw(st.just([]) | st.lists(st.sampled_from(OBSTACLES), max_size=2))
-    at_rest = sl.Scenario(**fields)
-    is_quick = not (at_rest.cells or at_rest.shape.deforms or at_rest.fields_with_user_code)
-    steps = draw(st.sampled_from(STEPS + [STRETCH + 1] * is_quick))
+def most_steps(scenario):
+    """So that the checks of one scenario take well under a second."""
+    if scenario.shape.calls_python or "newton" in repr(scenario.shape):
+        return 9 if scenario.cells else 40
+    is_rigid = not scenario.shape.deforms and scenario.past_path.constant is not None
+    is_quick = is_rigid and not (scenario.cells or scenario.fields_with_user_code)
+    return math.inf if is_quick else STRETCH
+
+
+def whole_scenario(seed):
+    """A function that gives the scenario, with its kernel scaled by a factor next to 1."""
+    draw = random.Random(seed)
+    axes = draw.choice(DIMENSIONS)
+    scenario = sl.Scenario(
+        shape=draw.choice(shapes(axes)),
+        motion=draw.choice(motions(axes)),
+        past=draw.choice(vectors(axes, [3, "sin(t)", "t"])),
+        force=draw.choice(vectors(axes, [-0.5, "p sin(3t)"])),
+        scheme=draw.choice(["rectangular", "trapezoidal"]),
+        parameters={"p": 0.4},
+        cells=draw.choice([None, crowd(draw)]) if axes == 2 else None,
+        obstacles=draw.sample(OBSTACLES, draw.choice([0, 0, 1, 2])) if axes == 2 else [],
+    )
+    # A heavy tail follows a moving past for millions of steps, which takes seconds.
+    kernel = draw.choice(KERNELS + HEAVY_TAILS * (scenario.past_path.constant is not None))
+    steps = draw.choice([count for count in STEPS if count <= most_steps(scenario)])
     h = min(1.5 / max(steps, 1), 0.1)
-    return lambda k=1: at_rest.replace(kernel=kernel(k), h=h, T=(steps + 0.5) * h)
+    return lambda k=1: scenario.replace(kernel=kernel(k), h=h, T=(steps + 0.5) * h)

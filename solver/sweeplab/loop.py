@@ -1,13 +1,13 @@
 """The time loop: recall the average, project it, and remember the result."""
 
 import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sweeplab.compiling import compiled, compiled_allocating, compiled_sum, inlined
+from sweeplab.given import Given
 from sweeplab.motions import Poses
 from sweeplab.numeric import Array
 from sweeplab.shapes.base import FAILED, INSIDE, Projection, Shape, call_with
@@ -37,34 +37,6 @@ class Recall(NamedTuple):
     start: int = 0
     free: float = 1.0
     own: float = 0.0
-
-
-class Given(NamedTuple):
-    """The values of a scenario's functions of time, with one row a step.
-
-    `obstacles[n, k]` is the x, y and angle of obstacle k. `force` has no rows if there is none.
-    """
-
-    t: Array
-    poses: Poses
-    obstacles: Array
-    force: Array
-
-    @classmethod
-    def joined(cls, pieces: Sequence["Given"]) -> "Given":
-        """The steps of the pieces, one after another."""
-        t, poses, obstacles, force = zip(*pieces, strict=True)
-        all_poses = Poses(*map(np.concatenate, zip(*poses, strict=True)))
-        return cls(np.concatenate(t), all_poses, np.concatenate(obstacles), np.concatenate(force))
-
-    def at(self, rows: Any) -> "Given":
-        force = self.force[rows] if len(self.force) else self.force
-        return Given(self.t[rows], self.poses.at(rows), self.obstacles[rows], force)
-
-    def obstacle_poses(self) -> list[Poses]:
-        """Those of each obstacle in turn."""
-        tables = self.obstacles.swapaxes(0, 1)
-        return [Poses(table[:, :2], table[:, 2], np.ones(len(table))) for table in tables]
 
 
 class Stretch(NamedTuple):

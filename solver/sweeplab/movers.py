@@ -1,7 +1,7 @@
 """What moves in a scenario."""
 
 from sweeplab.cells.crowd import Crowd
-from sweeplab.loop import Given
+from sweeplab.given import Given
 from sweeplab.particle import Particle
 from sweeplab.scenario import Scenario
 

@@ -95,9 +95,12 @@ def _plain_attributes(part: "Part") -> dict[str, Any]:
     state: Any = object.__getstate__(part) or {}
     if isinstance(state, tuple):  # The class has slots, which come second.
         state = (state[0] or {}) | state[1]
-    inherited = {name for each in cls.__mro__ if _is_ours(each) for name in vars(each)}
-    inherited |= {field.name for field in dataclasses.fields(part)}
-    return {name: value for name, value in state.items() if name not in inherited}
+    fields = {field.name for field in dataclasses.fields(part)}
+    return {
+        name: value
+        for name, value in state.items()
+        if name not in fields and not isinstance(getattr(cls, name, None), cached_property)
+    }
 
 
 def compared_fields(instance: Any) -> tuple[Any, ...]:

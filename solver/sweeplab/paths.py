@@ -22,16 +22,16 @@ Term: TypeAlias = tuple[object, Array]
 
 
 def first_fault(t: Array, terms: Iterable[Term]) -> tuple[str, float] | None:
-    """What to say of the earliest of the times `t` at which a term has no value, and that time."""
+    """What to say of the first of the times `t` at which a term has no value, and that time."""
     faults = [
-        (float(t[np.isfinite(values.reshape(len(t), -1)).all(axis=1).argmin()]), source)
+        (int(np.isfinite(values.reshape(len(t), -1)).all(axis=1).argmin()), source)
         for source, values in terms
         if not np.isfinite(values).all()
     ]
     if not faults:
         return None
-    time, source = min(faults, key=lambda fault: fault[0])
-    return f"{source} has no finite value at t = {time:.10g}", time
+    row, source = min(faults, key=lambda fault: fault[0])
+    return f"{source} has no finite value at t = {t[row]:.10g}", t[row]
 
 
 def finite(values: Array, t: Array, terms: Iterable[Term]) -> Array:

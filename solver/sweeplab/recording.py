@@ -84,7 +84,7 @@ class Recording:
     def copy(self) -> "Recording":
         """One that can go on from here by itself."""
         # The scenarios are shared, since a user's objects in them may be large, or have no copy.
-        shared = self.scenario, self._stepper.scenario_as_run, self.scenario.obstacles
+        shared = self._stepper.scenario_as_run, self.scenario, *vars(self.scenario).values()
         return copy.deepcopy(self, {id(each): each for each in shared})
 
 

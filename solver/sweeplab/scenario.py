@@ -218,7 +218,7 @@ def up_to_its_end(scenario: Scenario) -> Scenario:
 
 def with_kernel_copied(scenario: Scenario) -> Scenario:
     """The same scenario, in which later changes to a user's kernel have no effect."""
-    kernel = scenario.kernel.snapshot()
+    kernel = scenario.kernel.as_it_is_now()
     return scenario if kernel is scenario.kernel else with_fields(scenario, kernel=kernel)
 
 

@@ -7,8 +7,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from sweeplab.cells.disks import HasNoSide
+from sweeplab.equality import equal
 from sweeplab.errors import refusal
-from sweeplab.loop import STRETCH, Given, Recall, Stretch
+from sweeplab.given import Given
+from sweeplab.loop import STRETCH, Recall, Stretch
 from sweeplab.memory import Memory, Spread, memory_of
 from sweeplab.movers import mover_of
 from sweeplab.numeric import Array, dots, joined, lengths
@@ -52,16 +54,16 @@ class Classical:
         last = scenario.past_path(np.zeros(1)).T.copy()
         self._recall = Recall(last, weights=np.ones(1), uptake=np.ones(1))
         self._deformation, self._particle = Deformation(), Particle(scenario)
-        self._has_stopped = False
-
-    def try_again(self) -> None:
-        """Under another scenario, a process that has stopped may have a step again."""
-        self._has_stopped = False
+        self._stopped_in: object = None
 
     def read(self, chunk: Chunk) -> dict[str, Array]:
-        """Once it has no step, as when an obstacle crushes it, it has no value."""
+        """Once it has no step, as when an obstacle crushes it, it has no value.
+
+        It tries again only if the run is carried on under other constraints.
+        """
         scenario, position = chunk.scenario, np.full_like(chunk.position, np.nan)
-        if not self._has_stopped:
+        constraints = scenario.shape, scenario.motion, scenario.obstacles
+        if not equal(constraints, self._stopped_in):
             given = chunk.recorded or given_at(scenario, chunk.t)[0]
             (t, poses, obstacles, force), forms, _ = self._deformation.forms(scenario, given)
             if scenario.forced:
@@ -70,7 +72,7 @@ class Classical:
             stretch, taken = Stretch(t, poses, obstacles, force, forms, self._recall, *results), 0
             with suppress(HasNoSide):
                 taken = self._particle.move(scenario, stretch)
-            self._has_stopped = taken < len(position)
+            self._stopped_in = constraints if taken < len(position) else None
         return {"classical": position}
 
 

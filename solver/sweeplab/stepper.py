@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from sweeplab.equality import equal
 from sweeplab.errors import InputError, RunError, not_among
-from sweeplab.loop import STRETCH, Given, Stretch
+from sweeplab.given import Given
+from sweeplab.loop import STRETCH, Stretch
 from sweeplab.memory import memory_of
-from sweeplab.memory.resuming import Present, present_after, resumed, tails_of
+from sweeplab.memory.resuming import LastStep, resumed, tails_of
 from sweeplab.movers import mover_of
 from sweeplab.notices import about_unconverged, notices_about, notices_at_start
 from sweeplab.numeric import Array
@@ -25,7 +26,7 @@ from sweeplab.scenario import (
 )
 from sweeplab.settings import Whole
 from sweeplab.shapes.base import UNCONVERGED
-from sweeplab.signals import SIGNALS, Chunk, Classical, Energy, meters_for, readings
+from sweeplab.signals import SIGNALS, Chunk, Energy, meters_for, readings
 from sweeplab.stopping import stop_if_asked
 from sweeplab.surroundings import Deformation, calls_user_code, given_at, start_of
 from sweeplab.trajectory import Trajectory
@@ -57,7 +58,7 @@ class Stepper:
         self._memory = memory_of(scenario, self._mover.past)
         self._meters = meters_for(signals, scenario, self._memory)
         self._tails = _tails_of_own_kernel(scenario)
-        self._present: Present | None = None
+        self._last: LastStep | None = None
         self._failure = ""
 
     @property
@@ -119,9 +120,8 @@ class Stepper:
             # Only a chunk that starts at step 0 computes signals later on.
             snapshot=scenario if first else with_shape_and_past_copied(scenario),
         )
-        if done and scenario.endless:
-            energy = signals["energy"][-1] if "energy" in signals else None
-            self._present = present_after(scenario, flat.position[-1], flat.average[-1], energy)
+        if done and self._last and "energy" in signals:
+            self._last = self._last._replace(energy=signals["energy"][-1])
         if done < steps:
             raise RunError(self._failure, chunk)
         return chunk
@@ -148,6 +148,8 @@ class Stepper:
             if taken < count:
                 self._failure = self._mover.explain(scenario, t[done])
                 break
+        if done and scenario.endless:
+            self._last = LastStep(scenario, position[done - 1].copy(), average[done - 1].copy())
         return given
 
     def carry_on(self, scenario: Scenario) -> None:
@@ -164,24 +166,21 @@ class Stepper:
         if not (before.endless and after.endless and alike):
             rule = "both scenarios must be endless, with the same dimension and cells"
             raise InputError(rule, "scenario")
-        if self._present is None:
+        if self._last is None:
             vars(self).update(vars(Stepper(scenario, self._signals)))
             return
         notices, tails = notices_about(after), _tails_of_own_kernel(after)
         weights = [(each.kernel, each.h, each.scheme) for each in (before, after)]
         if not (equal(*weights) and equal(tails, self._tails)):
-            self._resume_memory(self._present, after)
+            self._resume_memory(self._last, after)
         if before.h != after.h:
             self._origin = self.n - 1, self.time_of(self.n - 1)
-        for meter in self._meters:
-            if isinstance(meter, Classical):
-                meter.try_again()
         self.scenario, self.scenario_as_run = scenario, after
         self._notices, self._tails, self._failure = notices, tails, ""
 
-    def _resume_memory(self, present: Present, after: Scenario) -> None:
+    def _resume_memory(self, last: LastStep, after: Scenario) -> None:
         spread = next((each.spread for each in self._meters if isinstance(each, Energy)), None)
-        memory, spread = resumed(self._memory, spread, present, self.scenario_as_run, after)
+        memory, spread = resumed(self._memory, spread, last, self.scenario_as_run, after)
         meters = (Energy(memory, spread) if isinstance(m, Energy) else m for m in self._meters)
         self._memory, self._meters = memory, list(meters)
 

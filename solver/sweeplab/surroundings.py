@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from sweeplab.equality import equal
-from sweeplab.loop import NO_FORCE, NO_FORMS, Given
+from sweeplab.given import Given
+from sweeplab.loop import NO_FORCE, NO_FORMS
 from sweeplab.motions import Poses
 from sweeplab.numeric import Array
 from sweeplab.paths import until_fault

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sweeplab.loop import Given
+from sweeplab.given import Given
 from sweeplab.numeric import Array, lengths
 from sweeplab.paths import axis_names
 from sweeplab.scenario import Scenario

@@ -7,6 +7,8 @@ import pytest
 import sweeplab as sl
 from sweeplab.parts import settings_of
 from sweeplab_app import Simulator
+from tests.support import close
+from tests.whole_scenarios import Cube
 
 DISK = sl.Scenario()
 VIEWS = ("epsilon", "h", "T", "R", "shape", "amplitude", "frequency", "phase", "spin")
@@ -156,3 +158,14 @@ def test_sizes_follow_panels_conventions():
     assert Simulator(width=500, height=400).sizing_mode == "fixed"
     with pn.config.set(sizing_mode="stretch_both"):
         assert Simulator().sizing_mode == "stretch_both"
+
+
+def test_a_users_object_that_has_changed_is_played_anew():
+    shape = Cube(0.2)
+    simulator = Simulator(scenario=DISK.replace(shape=shape))
+    assert simulator.run is simulator.run
+    shape.half = np.array(0.4)
+    for scenario in (DISK.replace(shape=shape), DISK.replace(shape=Cube([0.4, 0.4]))):
+        simulator.scenario = scenario
+        expected = sl.simulate(DISK.replace(shape=sl.Rectangle(0.4, 0.4)))
+        close(simulator.run.position, expected.position, 1e-12)

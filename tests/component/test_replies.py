@@ -9,6 +9,7 @@ from sweeplab_app.protocol.requests import Edit, Link
 from sweeplab_app.visit.description import describe
 from sweeplab_app.visit.visit import Visit
 from tests.support import close
+from tests.whole_scenarios import Cube
 
 
 def columns_of(reply):
@@ -56,3 +57,15 @@ def test_a_preset_is_known_by_its_name_until_it_is_changed(name):
     scenario = sl.load(name)
     assert describe(scenario)[0]["preset"] == name
     assert describe(scenario.replace(h=0.0123))[0]["preset"] == ""
+
+
+def test_a_users_shape_is_described_again_since_it_may_have_changed():
+    shape = Cube(0.2)
+    visit = Visit(sl.Scenario(shape=shape))
+    visit.open(Link(query="", until=9))
+    shape.half = np.array(0.4)
+    reply = visit.edit(Edit(values={"epsilon": 2}, until=9))
+    assert np.frombuffer(reply["description"]["outline"], "<f4").max() == pytest.approx(0.4)
+    expected = sl.simulate(sl.Scenario(shape=sl.Rectangle(0.4, 0.4))).classical[:, 0]
+    classical = columns_of(reply)["x_classical"]
+    close(classical, expected[: len(classical)], 1e-6)

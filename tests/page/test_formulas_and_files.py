@@ -46,6 +46,8 @@ def test_a_run_that_stops_keeps_its_steps(visit):
 
 def test_open_the_authors_file_and_save_it(visit):
     visitor, file = visit(), DATA / "turning-ellipse.toml"
+    visitor.upload("old.toml", 'name = "Café"'.encode("cp1252"))
+    expect(visitor.page.locator("#alerts")).to_contain_text("it was read as Windows-1252")
     visitor.upload("theirs.toml", file.read_text("utf-8").encode("utf-16"))
     expect(visitor.page.locator("#preset-description")).to_have_text("Turning ellipse, ε = 1.25")
     visitor.upload("bad.toml", b"[time]\nh = 0,5")

@@ -1,12 +1,11 @@
 """Features in combination: on whole scenarios that are drawn at random, and against references."""
 
 import io
+import random
 from contextlib import suppress
 
 import numpy as np
 import pytest
-from hypothesis import given, note, settings
-from hypothesis import strategies as st
 
 import sweeplab as sl
 from sweeplab import studies
@@ -14,7 +13,7 @@ from sweeplab.saving import write_run
 from sweeplab.signals import every_signal
 from sweeplab.studies.sweeps import METRICS
 from tests.support import close, quietly
-from tests.whole_scenarios import Cube, Swelling, pulsing_ball, whole_scenarios
+from tests.whole_scenarios import Cube, Swelling, pulsing_ball, whole_scenario
 
 pytestmark = pytest.mark.filterwarnings("ignore::sweeplab.Notice")
 
@@ -49,7 +48,7 @@ def check_study(scenario, name):
         "energy": lambda: studies.energy(scenario),
         "convergence": lambda: studies.convergence(scenario, [4 * h, 2 * h], h),
         "short_memory": lambda: studies.short_memory(scenario, [2, 8], h),
-        "comparison": lambda: studies.comparison(scenario.kernel, h, scenario.T, past="cos(t)"),
+        "comparison": lambda: studies.comparison(scenario.kernel, h, scenario.T, past=1),
         "projection_steps": lambda: studies.projection_steps(scenario.shape, (3, -2)),
     }[name]()
     assert len({len(column) for column in study.table().values()}) == 1
@@ -76,7 +75,6 @@ def check_nudges(scenario_at, changed):
     changes = {"kernel": scenario_at(NUDGE).kernel, "h": NUDGE * scenario.h, "name": "nothing"}
     for after in (scenario.replace(**{changed: changes[changed]}), scenario):
         nudged.carry_on(after)
-        unchanged.carry_on(scenario)
         actual, expected = steps_of(nudged, 3), steps_of(unchanged, 3)
         # The interior point has its own tolerance, and Newton's projection has too.
         is_iterated = scenario.cells or scenario.obstacles or "newton" in repr(scenario.shape)
@@ -87,23 +85,23 @@ def check_nudges(scenario_at, changed):
             )
 
 
-@settings(max_examples=100)
-@given(whole_scenarios(), st.data())
-def test_any_scenario_gives_values_or_a_clear_refusal(scenario_at, data):
+@pytest.mark.parametrize("seed", range(100))
+def test_any_scenario_gives_values_or_a_clear_refusal(seed):
+    scenario_at, draw = whole_scenario(seed), random.Random(f"checks of {seed}")
     scenario = scenario_at()
-    note(scenario)
+    print(scenario)
     with suppress(sl.InputError):
         run = check_signals(scenario)
         if len(run) == scenario.steps + 1:
-            check_sweep(run, data.draw(st.sampled_from(sorted(METRICS))))
+            check_sweep(run, draw.choice(sorted(METRICS)))
         if len(run):
-            ending = data.draw(st.sampled_from([".json", ".npz", ".csv", ".html", ".html", ".svg"]))
+            ending = draw.choice([".json", ".npz", ".csv", ".html"] * 3 + [".svg"])
             assert write_run(run, io.BytesIO(), ending).steps == len(run)
     for name in ("energy", "convergence", "short_memory", "comparison", "projection_steps"):
         with suppress(sl.InputError, sl.RunError):
             check_study(scenario, name)
     with suppress(sl.InputError):
-        check_nudges(scenario_at, data.draw(st.sampled_from(["kernel", "h", "name"])))
+        check_nudges(scenario_at, draw.choice(["kernel", "kernel", "h", "h", "name"]))
 
 
 @pytest.mark.parametrize(

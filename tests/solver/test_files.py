@@ -154,3 +154,23 @@ def test_saving_over_a_file_keeps_its_permissions(tmp_path):
     file.touch(0o600)
     sl.save(sl.Scenario(), file)
     assert file.stat().st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize(
+    ("data", "name", "notice"),
+    [
+        ('name = "Café"'.encode("cp1252"), "Café", 'Windows-1252: line 1 is "name = "Café""'),
+        ('# Опыт\nname = "Опыт"'.encode("cp1251"), "Îïûò", "Windows-1252: line 2 .* as UTF-8"),
+        ('name = "Café, ε"\n# '.encode() + b"\xb5m", "Café, ε", 'as UTF-8, .* line 2 is "# �m"'),
+        ('name = "ε '.encode("utf-8-sig") + b'\x81"', "ε �", "as UTF-8, .* line 1"),
+    ],
+)
+def test_an_encoding_that_is_guessed_is_told(tmp_path, data, name, notice):
+    (tmp_path / "saved.toml").write_bytes(data)
+    with pytest.warns(sl.Notice, match=notice):
+        assert sl.load(tmp_path / "saved.toml").name == name
+
+
+def test_an_error_in_a_garbled_file_says_how_it_was_read():
+    with pytest.raises(sl.InputError, match=r"force.x = .* read as Windows-1252"):
+        read('force.x = "π t"'.encode("cp1253"))

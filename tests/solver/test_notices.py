@@ -1,5 +1,6 @@
 """What runs all the same is told: by a run, and by every study."""
 
+import json
 import re
 
 import numpy as np
@@ -8,10 +9,11 @@ import pytest
 import sweeplab as sl
 from sweeplab import studies
 from sweeplab.files.scenarios import presets
-from tests.support import quietly
+from tests.support import close, quietly
 
 PUSHED = sl.Scenario(shape=sl.Disk(100), force=(0.01, 0))
 GAUSSIAN = sl.Scenario(kernel=sl.FormulaKernel("exp(-a^2)"), T=1)
+HALF = sl.Scenario(kernel=sl.FormulaKernel("0.5 exp(-a)"), T=1)
 LATE = sl.Scenario(motion=sl.Samples([100, 101], [0, 1], [0, 0]), T=1)
 NEWTON = sl.Scenario(shape=sl.FormulaShape("1 - (x/1.2)^2 - (y/0.1)^2", "newton"), T=2)
 
@@ -34,6 +36,14 @@ def tracking(t=(0, 3, 9), **changes):
         (turning(np.arange(0, 9, 0.3) % (2 * np.pi) + 1), "a full turn"),
         (turning(np.arange(0, 5, 0.3) % np.pi), r"half a turn.*period=numpy.pi"),
         (turning([170, 179, -172]), r"numpy.unwrap\(numpy.radians\(angle\)\)"),
+        (turning([1.2, 1.7, 1.5, -1.5, 1.55, 1.4]), r"half a turn at t = 0.4 to 0.6.*numpy.pi"),
+        (turning([1.3, 1.5, 1.7, -1.5, -1.3]), "half a turn at t = 0.5 to 0.75"),
+        (turning([3.0, 3.2, 3.1, -3.15, 3.1, 2.9]), "a full turn at t = 0.4 to 0.6"),
+        (turning([80, 93, 85, -88, 86, 75]), r"half a turn.*numpy.radians"),
+        (tracking((0, 30, 60), past=(100, 80)), "go on until t = 60, but the run stops at T = 9"),
+        (HALF.replace(force=(1, "sin(t)")), r'mass 0.5 .* force = \[2, "\(sin\(t\)\) / 0.5"\]'),
+        (HALF.replace(force=lambda t: (t, 0)), "mass 0.5 .* divide force by 0.5"),
+        (HALF.replace(cells=sl.Cells(1, 0.1, forces=[(1, 0)])), "divide cells.forces by 0.5"),
         (LATE, "No sample lies between 0 and T = 1.*subtract 100"),
         (tracking((-9, -3, -1), past=(109, 80)), "No sample lies between 0 and T"),
         (tracking(), r"past \(0, 0\) lies 123.1 from the set.*the past \(100, 80\)"),
@@ -55,6 +65,13 @@ def test_input_that_misleads_gets_one_notice(scenario, notice):
         turning([0, 4, 0]),
         turning([0, 3, 0]),
         turning([0, 20, 40]),
+        turning([0, 0.2, 3, 3.1]),
+        turning([0, 0, 3, 3, 0, 0]),
+        turning(1.7 * np.sin(np.arange(40) / 3)),
+        tracking((0, 5, 12), past=(100, 80)),
+        tracking((0, 30, 60), past=(100, 80), endless=True),
+        HALF,
+        HALF.replace(kernel=sl.FormulaKernel("2 exp(-2a)"), force=(1, 0)),
         turning([0, 0, 3.1, -3.1], T=0.5),
         tracking(past=(100, 80)),
         tracking((-50, 20, 30), past=(101, 80)),
@@ -65,6 +82,24 @@ def test_input_that_misleads_gets_one_notice(scenario, notice):
 )
 def test_ordinary_input_and_the_presets_get_none(scenario):
     assert sl.Stepper(scenario).notices == []
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_noisy_axis_is_noticed_whenever_it_wraps(seed):
+    random = np.random.default_rng(seed)
+    axis = 1.3 + np.cumsum(random.normal(0, 0.1, 30))
+    measured = (axis + np.pi / 2) % np.pi - np.pi / 2 + random.normal(0, 0.1, 30)
+    wraps = np.abs(np.diff(measured)).max() > np.pi / 2
+    assert len(sl.Stepper(turning(measured)).notices) == wraps
+    assert sl.Stepper(turning(np.unwrap(measured, period=np.pi))).notices == []
+
+
+def test_the_force_in_the_notice_solves_the_equation_as_typed():
+    """With no contact, ∫ρ(a) (X(t) − X(t − a)) da = 1 has X = 2 (1 + t) for ρ = exp(−a)/2."""
+    typed = HALF.replace(shape=None, force=(1, 0), scheme="trapezoidal")
+    (notice,) = quietly(typed).notices
+    run = quietly(typed.replace(force=json.loads(re.search(r"\[.*\]", notice)[0])))
+    close(run.position[:, 0], 2 * (1 + run.t), 1e-9)
 
 
 @pytest.mark.parametrize(
@@ -86,6 +121,7 @@ def test_ordinary_input_and_the_presets_get_none(scenario):
         (lambda: studies.convergence(PUSHED), "inflates", "1 of 8 runs (h = 0.25)."),
         (lambda: studies.short_memory(PUSHED, [4, 64, 256], 0.01), "inflates", "ε = 64; ε = 256"),
         (lambda: studies.comparison(sl.Exponential(), 2, 1), "longer than T", ""),
+        (lambda: studies.comparison(HALF.kernel, 0.1, 1), "use source = 2.", ""),
         (lambda: studies.energy(GAUSSIAN), "hypotheses", ""),
         (lambda: studies.comparison(sl.Exponential(), 0.1, 1, source="tau"), "source, tau is", ""),
     ],

@@ -12,7 +12,7 @@ from sweeplab import InputError, Scenario, Trajectory
 from sweeplab.errors import refusal
 from sweeplab.figures import View
 from sweeplab.files import record_of
-from sweeplab.loop import Given
+from sweeplab.given import Given
 from sweeplab.progress import Progress, part_of
 from sweeplab.recording import recording_of
 from sweeplab.saving import Varied, Written

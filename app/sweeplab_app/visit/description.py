@@ -9,7 +9,7 @@ from sweeplab import Scenario
 from sweeplab.equality import equal
 from sweeplab.figures import extent_of, memory_samples
 from sweeplab.files import SECTIONS, Document, field_of, preset_name, to_query
-from sweeplab.loop import Given
+from sweeplab.given import Given
 from sweeplab.numeric import Array
 from sweeplab.parts import settings_of
 from sweeplab_app.protocol.limits import limits

@@ -61,6 +61,13 @@ class Stream:
             return self._frames_before(reach, known)
         return self.frames(until, n * before.scenario.h if before else 0.0)
 
+    def lead_in(self, until: float) -> Packet:
+        """The steps up to time `until`, at which a drag begins."""
+        packet = self._frames_before(self._step_after(until))
+        # A run that is carried on has no notices about its samples, which are not the visitor's.
+        self._run.carry_on(self.scenario)
+        return {**packet, "notices": self._run.notices}
+
     def follow(self, scenario: Scenario, until: float) -> Packet:
         """Take the steps up to time `until`, and no later ones, in a set that is being dragged."""
         self._run.carry_on(scenario)

@@ -171,7 +171,7 @@ class Visit:
         motion = lead_in(scenario, t)
         stream = Stream(moved_by(scenario, motion), self._plotted)
         description, shown = self._describe(scenario, self._shown)
-        frames = stream.follow(stream.scenario, motion.t[-1])
+        frames = stream.lead_in(motion.t[-1])
         self.scenario, self._shown, self._run, self._dragged = scenario, shown, stream, True
         samples = {"t": motion.t, "x": motion.x, "y": motion.y, "angle": motion.angle}
         return {"description": description, "frames": frames, "samples": samples}

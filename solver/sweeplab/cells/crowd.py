@@ -8,7 +8,7 @@ from sweeplab.cells.disks import Disks
 from sweeplab.cells.loop import Forces
 from sweeplab.cells.placing import starting_places
 from sweeplab.cells.projection import CONTACT
-from sweeplab.loop import Given
+from sweeplab.given import Given
 from sweeplab.memory import Past, RestingPast
 from sweeplab.numeric import Array
 from sweeplab.scenario import Scenario

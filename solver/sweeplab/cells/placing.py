@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweeplab.errors import refusal
-from sweeplab.loop import Given
+from sweeplab.given import Given
 from sweeplab.numeric import Array, lengths
 from sweeplab.obstacles import Capsule
 from sweeplab.population import Cells

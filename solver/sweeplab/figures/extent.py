@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sweeplab.loop import Given
+from sweeplab.given import Given
 from sweeplab.motions import Motion, Poses
 from sweeplab.numeric import Array, lengths
 from sweeplab.obstacles import Obstacle

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sweeplab.errors import not_among, refusal
-from sweeplab.loop import Given
+from sweeplab.given import Given
 from sweeplab.numeric import Array, joined
 from sweeplab.progress import Progress
 from sweeplab.recording import Recording, Replay

@@ -54,7 +54,6 @@ class Kernel(Part):
 
     section = "kernel"
     built_on: ClassVar = {"density": "tail"}
-    _is_snapshot = False
 
     def density(self, ages: ArrayLike) -> Array:
         """ρ(a), for an array of ages."""
@@ -127,14 +126,18 @@ class Kernel(Part):
         enough = tails[1:] <= mass * tails[0]
         return int(steps[enough.argmax()]) if enough.any() else most
 
-    def snapshot(self) -> Self:
-        """This kernel as it is now, whatever then becomes of the user's object or function."""
+    def as_it_is_now(self) -> Self:
+        """A snapshot, which stays the same whatever becomes of the user's object or function."""
         if not self.has_user_code or self._is_snapshot:
             return self
         snapshot = copy_if_possible(self)
         snapshot = copy.copy(self) if snapshot is self else snapshot
         object.__setattr__(snapshot, "_is_snapshot", True)
         return snapshot
+
+    @cached_property
+    def _is_snapshot(self) -> bool:
+        return False
 
     def _profile(self) -> "Profile":
         return self._lasting_profile if self._is_snapshot else _recent_profile(self, FEW_CHECKS)
@@ -146,12 +149,12 @@ class Kernel(Part):
     def _shares_table_with(self, other: "Kernel") -> bool:
         return equal(self, other)
 
-    def _rho(self) -> Formula:
+    def _density_as_given(self) -> Formula:
         """The density as the user gave it."""
         return _OnArrays("kernel", self.density, ("a",), None)
 
-    def _tabulate(self) -> "Profile":
-        profile = tabulated(self._rho(), Probes())
+    def _new_profile(self) -> "Profile":
+        profile = tabulated(self._density_as_given(), Probes())
         if abs(profile.given_mass - 1) > MASS_TOLERANCE + profile.error:
             rule = f"its density must have mass 1, not {profile.given_mass:.8g}"
             raise refusal("kernel", self, rule)
@@ -184,13 +187,13 @@ def _recent_profile(kernel: Kernel, checks: slice) -> "Profile":
     An object may have been changed, and a function may read a variable that has. So the density
     must give the same values as before, at the ages that `checks` selects.
     """
-    rho = kernel._rho()
+    rho = kernel._density_as_given()
     for table in reversed(_recent_tables.copy()):
         if kernel._shares_table_with(table.kernel):
             values = rho(table.ages[checks])
             if np.array_equal(values, table.values[checks], equal_nan=True):
                 return table.profile
-    profile = kernel._tabulate()
+    profile = kernel._new_profile()
     ages = np.union1d(profile.edges, Probes().ages()[:CHECKED_PROBES])
     _recent_tables.append(_Table(kernel, profile, ages, rho(ages)))
     return profile

@@ -68,13 +68,13 @@ class FormulaKernel(FormulaPart, Kernel):
     def _shares_table_with(self, other: Kernel) -> bool:
         return isinstance(other, FormulaKernel) and self == other and self.probes == other.probes
 
-    def _rho(self) -> Formula:
+    def _density_as_given(self) -> Formula:
         return self.formulas["rho"]
 
-    def _tabulate(self) -> "Profile":
-        return tabulated(self._rho(), self.probes)
+    def _new_profile(self) -> "Profile":
+        return tabulated(self._density_as_given(), self.probes)
 
 
 @lru_cache(maxsize=16)
 def _of_formula(kernel: FormulaKernel, probes: Probes) -> "Profile":
-    return kernel._tabulate()
+    return kernel._new_profile()

@@ -22,6 +22,15 @@ from sweeplab.scenario import Scenario
 SMALL_CHANGE = 0.05  # in the mass that is older than any one age
 
 
+class LastStep(NamedTuple):
+    """The results of a run's last step, and the scenario under which it was taken."""
+
+    scenario: Scenario
+    position: Array
+    average: Array
+    energy: float | None = None
+
+
 class Present(NamedTuple):
     """The last position, and the mean and the variance of all positions up to and including it."""
 
@@ -30,16 +39,15 @@ class Present(NamedTuple):
     variance: float
 
 
-def present_after(
-    scenario: Scenario, position: Array, average: Array, energy: float | None
-) -> Present:
-    """From the results of the last step. Without a finite energy the variance counts as 0."""
+def _present_after(last: LastStep) -> Present:
+    """Without a finite energy the variance counts as 0."""
+    scenario, position, average, energy = last
     free, lag = float(scenario.kernel.tail(scenario.h)), position - average
     # The trapezoidal average already holds the share of the last position.
-    mean = average + (1 - free) * lag if scenario.scheme == "rectangular" else average.copy()
+    mean = average + (1 - free) * lag if scenario.scheme == "rectangular" else average
     if energy is None or energy == math.inf:
-        return Present(position.copy(), mean, 0.0)
-    return Present(position.copy(), mean, max(2 * energy - free**2 * float(lag @ lag), 0.0))
+        return Present(position, mean, 0.0)
+    return Present(position, mean, max(2 * energy - free**2 * float(lag @ lag), 0.0))
 
 
 def tails_of(scenario: Scenario) -> Array:
@@ -48,12 +56,13 @@ def tails_of(scenario: Scenario) -> Array:
 
 
 def resumed(
-    memory: Memory, spread: Spread | None, present: Present, before: Scenario, after: Scenario
+    memory: Memory, spread: Spread | None, last: LastStep, before: Scenario, after: Scenario
 ) -> tuple[Memory, Spread | None]:
     """The memory that follows one of the scenario `before`, and the `spread` if that goes on.
 
     Raises `InputError` if the scenario `after` can have no memory.
     """
+    present = _present_after(last)
     change = np.abs(after.kernel.tail(before.h * STEPS_BACK) - tails_of(before)).max()
     has_modes = after.kernel.modes(after.h) is not None
     if change > SMALL_CHANGE or has_modes != isinstance(memory, ModeMemory):

@@ -9,16 +9,8 @@ import threading
 import numpy as np
 
 from sweeplab.compiling import compiled
-from sweeplab.loop import (
-    NO_FORCE,
-    NO_FORMS,
-    STRETCH,
-    Given,
-    Stretch,
-    Workspace,
-    take_steps,
-    workspace_for,
-)
+from sweeplab.given import Given
+from sweeplab.loop import NO_FORCE, NO_FORMS, STRETCH, Stretch, Workspace, take_steps, workspace_for
 from sweeplab.memory import memory_of
 from sweeplab.motions import Poses
 from sweeplab.notices import notices_at_start
