@@ -30,8 +30,9 @@ def is_short(scenario: Scenario) -> bool:
     quick = scenario.steps < STRETCH and scenario.kernel.kind == "exponential"
     # A formula's projection may take long, and Newton's has more to report.
     closed_form = not (isinstance(scenario.shape, FormulaShape) or scenario.shape.calls_python)
-    is_ours = scenario.fields_with_user_code <= {"shape"}
-    return plain and quick and closed_form and is_ours and not scenario.obstacles
+    # The runs of an ensemble share their poses, but each run asks a user's motion anew.
+    shares_poses = not scenario.motion.has_user_code
+    return plain and quick and closed_form and shares_poses and not scenario.obstacles
 
 
 @compiled
