@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 import sweeplab as sl
 from sweeplab.files.scenarios import read
 from tests.serving import MODEL
-from tests.support import DATA, close
+from tests.support import DATA, close, quietly
 
 # At each paint: how far the particle is from the centre, and the outline from the handle.
 WATCH = f"""() => {{
@@ -74,7 +74,7 @@ def test_a_mouse_drag_is_live_and_can_be_kept_and_replayed(visit):
     close(sl.simulate(kept).position[: len(live)], live, 1e-6)
     visitor.type("Memory decay ε", 5)
     visitor.pause_at(0.5)
-    visitor.draws("trail", sl.simulate(kept.replace(kernel=sl.Exponential(5), T=0.5)).position)
+    visitor.draws("trail", quietly(kept.replace(kernel=sl.Exponential(5), T=0.5)).position)
 
 
 def test_a_press_on_the_set_drags_it_and_no_handle_covers_the_particle(visit):
