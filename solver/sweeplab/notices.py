@@ -84,8 +84,9 @@ def about_mass(kernel: Kernel, forces: Mapping[str, Any]) -> list[str]:
         return []
     matching = (_divided(key, force, mass) for key, force in forces.items())
     return [
-        f"kernel.rho has mass {mass:.6g} and is scaled to mass one, which changes the effect of "
-        f"a force. For the equation as typed, {' and '.join(matching)}."
+        f"kernel.rho has mass {mass:.7g} and is scaled to mass one, which changes the effect of "
+        f"a force. For the equation as typed, divide kernel.rho by {mass:.7g} and "
+        f"{' and '.join(matching)}."
     ]
 
 
@@ -94,12 +95,12 @@ def _divided(key: str, force: Any, mass: float) -> str:
 
     def each(source: float | str) -> float | str:
         if isinstance(source, str):
-            return f"({source}) / {mass:.6g}"
-        return float(f"{source / mass:.6g}")
+            return f"({source}) / {mass:.7g}"
+        return float(f"{source / mass:.7g}")
 
     sources = force if isinstance(force, tuple) else (force,)
     if not all(isinstance(source, float | str) for source in sources):
-        return f"divide {key} by {mass:.6g}"
+        return f"divide {key} by {mass:.7g}"
     divided = [each(source) for source in sources] if isinstance(force, tuple) else each(force)
     return f"use {key} = {quoted(divided, 200)}"
 

@@ -1,6 +1,7 @@
 """The base of shapes, kernels and motions: frozen dataclasses whose fields are settings."""
 
 import dataclasses
+import reprlib
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -140,8 +141,10 @@ class Part:
     def __repr__(self) -> str:
         """As it is written in Python, with long lists cut short."""
         values = {f.name: getattr(self, f.name) for f in dataclasses.fields(self) if f.repr}
-        values |= {k: v for k, v in _plain_attributes(self).items() if not k.startswith("_")}
-        given = (f"{name}={brief(value)}" for name, value in values.items() if value is not None)
+        given = [f"{name}={brief(value)}" for name, value in values.items() if value is not None]
+        for name, value in _plain_attributes(self).items():
+            if not name.startswith("_"):
+                given.append(f"{name}={reprlib.repr(value)}")
         return f"{type(self).__name__}({', '.join(given)})"
 
     def __eq__(self, other: object) -> bool:

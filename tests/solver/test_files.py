@@ -171,6 +171,11 @@ def test_an_encoding_that_is_guessed_is_told(tmp_path, data, name, notice):
         assert sl.load(tmp_path / "saved.toml").name == name
 
 
+def test_a_no_break_space_in_another_code_page_is_named():
+    with pytest.raises(sl.InputError, match=r"line 1, .* no-break"):
+        read("time.T = 3\N{NO-BREAK SPACE}".encode("cp1252"))
+
+
 def test_an_error_in_a_garbled_file_says_how_it_was_read():
     with pytest.raises(sl.InputError, match=r"force.x = .* read as Windows-1252"):
         read('force.x = "π t"'.encode("cp1253"))

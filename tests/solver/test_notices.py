@@ -98,7 +98,9 @@ def test_the_force_in_the_notice_solves_the_equation_as_typed():
     """With no contact, ∫ρ(a) (X(t) − X(t − a)) da = 1 has X = 2 (1 + t) for ρ = exp(−a)/2."""
     typed = HALF.replace(shape=None, force=(1, 0), scheme="trapezoidal")
     (notice,) = quietly(typed).notices
-    run = quietly(typed.replace(force=json.loads(re.search(r"\[.*\]", notice)[0])))
+    mass, force = re.search(r"divide kernel.rho by (\S+) and use force = (.*)\.", notice).groups()
+    kernel = sl.FormulaKernel(f"({typed.kernel.rho}) / {mass}")
+    run = sl.simulate(typed.replace(kernel=kernel, force=json.loads(force)))
     close(run.position[:, 0], 2 * (1 + run.t), 1e-9)
 
 

@@ -71,7 +71,7 @@ def about_encoding(data: bytes) -> list[str]:
 
 
 def _lines(text: str) -> list[str]:
-    return [line.strip() for line in re.split("\r+\n?|\n", text)]
+    return [line.strip(" \t") for line in re.split("\r+\n?|\n", text)]
 
 
 def _read(data: bytes) -> tuple[str, str]:
