@@ -140,6 +140,20 @@ print([float(each) for each in ThreadPoolExecutor(12).map(use, range(1, 13))])
     assert python(script)[0] == [0] * 12
 
 
+def test_numba_registers_no_argument_type_after_the_first_compiled_call():
+    """Another thread that was looking up a type just then would end in a RuntimeError."""
+    script = """
+import numpy as np, sweeplab as sl
+from numba.extending import typeof_impl
+sl.Lissajous().poses(np.zeros(1))
+before = len(typeof_impl.registry)
+sl.simulate(sl.Scenario(T=0.1)).table()
+sl.simulate(sl.Scenario(T=0.1, cells=sl.Cells(5, 0.1))).table()
+print(len(typeof_impl.registry) - before)
+"""
+    assert python(script)[0] == 0
+
+
 def test_a_watch_stops_its_clock_while_any_thread_waits(monkeypatch):
     now, announced = [100], []
     monkeypatch.setattr("sweeplab.compiling.watch.time", SimpleNamespace(monotonic=lambda: now[0]))

@@ -9,6 +9,10 @@ import sys
 from typing import Any
 
 import numba
+
+# Machine code would import this when it first runs. That adds to Numba's table of argument types,
+# and another thread that is reading the table at that moment fails.
+import numba.experimental.function_type
 import numpy as np
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
