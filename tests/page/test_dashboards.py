@@ -201,6 +201,8 @@ def test_python_functions_play_and_what_cannot_apply_says_so(show):
     visitor.awaits(lambda: simulator.scenario == scenario.replace(kernel=sl.Exponential(2)))
     visitor.press("Redo")
     visitor.awaits(lambda: simulator.scenario.cells == cells)
+    # Python has the scenario before the browser has the reply, which sets the clock.
+    expect(visitor.page.get_by_role("button", name="Redo", exact=True)).to_be_disabled()
     visitor.pause_at(1)
     visitor.draws("cells", simulator.run.position[-1])
     assert visitor.drawn("cells", ["radius"]).ravel().tolist() == [0.2, 0.4]
