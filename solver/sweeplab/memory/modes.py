@@ -23,10 +23,10 @@ class ModeMemory:
         self.horizon = horizon
         self._modes, self._h, self._past = modes, h, past
         shares, decay = modes.shares, modes.rates * h
-        uptake = -np.expm1(-decay)
+        uptake = modes.uptake(h)
         self._first: Recall | None = None
         if trapezoidal:
-            state, mean_tails = self._integrated_past(), uptake / decay
+            state, mean_tails = self._integrated_past(), modes.mean_tails(h)
             free = float(shares @ mean_tails)
             self._later = Recall(state, shares * mean_tails / free, uptake, free=free, own=1 - free)
             # X⁰ owes nothing to itself, and then enters by only half a step.
@@ -79,7 +79,7 @@ class ModeMemory:
         offsets = samples - samples[0]
         lifted = np.column_stack([offsets, dots(offsets, offsets)] if with_variance else [offsets])
         ages = self._h * np.arange(BLOCK)
-        weights = -np.expm1(-rates * self._h)[:, None] * np.exp(-np.outer(rates, ages))
+        weights = self._modes.uptake(self._h)[:, None] * np.exp(-np.outer(rates, ages))
         means = _decayed_means(rates * self._h * BLOCK, weights, lifted)
         centred = means[: offsets.shape[1]]
         variances = means[-1] - (centred**2).sum(axis=0) if with_variance else 0 * rates
@@ -130,7 +130,7 @@ class ModeSpread:
     def __init__(self, modes: Modes, h: float, means: Array, variances: Array) -> None:
         self.modes, self.means, self.variances = modes, means, variances
         self._masses = modes.shares * np.exp(-modes.rates * h)
-        self._uptake = -np.expm1(-modes.rates * h)
+        self._uptake = modes.uptake(h)
 
     def measure(self, position: Array) -> tuple[Array, Array]:
         return _measure(position, self._masses, self._uptake, self.means, self.variances)

@@ -91,7 +91,7 @@ def _next_mean(scenario: Scenario, present: Present) -> Array:
     if (modes := kernel.modes(h)) is None:
         free = float(kernel.mean_tails(h, 1)[0])
     else:
-        free = float(modes.shares @ (-np.expm1(-modes.rates * h) / (modes.rates * h)))
+        free = float(modes.shares @ modes.mean_tails(h))
     share = 1 - float(kernel.tail(h)) / free
     return present.mean + share * (present.position - present.mean)
 
