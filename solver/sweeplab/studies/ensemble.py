@@ -9,7 +9,6 @@ import threading
 import numpy as np
 
 from sweeplab.compiling import compiled
-from sweeplab.given import Given
 from sweeplab.loop import NO_FORCE, NO_FORMS, STRETCH, Stretch, Workspace, take_steps, workspace_for
 from sweeplab.memory import memory_of
 from sweeplab.motions import Poses
@@ -64,8 +63,8 @@ class Ensemble:
         notices = notices_at_start(scenario) + memory.horizon.notices
         position, average = np.empty((2, *poses.centre.shape))
         status, no_obstacles = np.empty(len(t), np.int8), np.empty((len(t), 0, 3))
-        given = Given(t, poses, no_obstacles, NO_FORCE)
-        stretch = Stretch(*given, NO_FORMS, recall, position, average, status)
+        results = position, average, status
+        stretch = Stretch(t, poses, no_obstacles, NO_FORCE, NO_FORMS, recall, *results)
         self._calls.append((workspace_for(scenario.shape, recall), stretch))
         self._runs.append(Trajectory(scenario, 0, t, position, average, tuple(notices)))
 
