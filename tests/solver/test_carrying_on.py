@@ -125,6 +125,22 @@ def test_an_infinite_energy_ends_with_the_kernel_that_caused_it(alpha, kernel):
         close(energy[-1], fresh.energy[-1], 1e-9)
 
 
+@pytest.mark.parametrize("nudge", [{}, {"h": 0.05 + 1e-12}, {"kernel": sl.Exponential(0.751)}])
+def test_a_nudge_does_not_revive_a_classical_process_that_was_crushed(nudge):
+    """The obstacle meets it head on, misses the delayed particle, and then goes back."""
+    scenario = ENDLESS.replace(
+        shape=sl.Rectangle(1, 1),
+        motion=sl.FormulaMotion(0, 0),
+        past=(0.5, "-t/2"),
+        obstacles=[sl.Obstacle("1 - abs(t - 1)", 0, 0.12)],
+    )
+    stepper = sl.Stepper(scenario, ["classical"])
+    before = stepper.advance(40)
+    np.testing.assert_array_equal(np.isnan(before.classical[:, 0]), before.t > 0.88)
+    stepper.carry_on(scenario.replace(**nudge))
+    assert np.isnan(stepper.advance(5).classical).all()
+
+
 @pytest.mark.parametrize("h", np.geomspace(0.003, 0.9, 12))
 def test_a_kernel_that_ends_can_be_endless_at_any_step(h):
     scenario = ENDLESS.replace(kernel=KERNELS["hat"](1), h=h)
