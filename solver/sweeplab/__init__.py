@@ -15,9 +15,9 @@ Start with `Scenario`, which describes a run, and `simulate`, which returns its 
     print(run.position[-1], run.lag.max())
     sl.save(run, "run.png")
 
-`load` opens a scenario file or a preset, and `plot` draws a result. `Stepper` takes a run a few
-steps at a time, and `studies` checks the paper's results. The public interface is what `sweeplab`
-and `sweeplab.studies` export.
+`load` opens a scenario file or a preset, `Samples.read` and `Cells.read` read your measurements,
+and `plot` draws a result. `Stepper` takes a run a few steps at a time, and `studies` checks the
+paper's results. The public interface is what `sweeplab` and `sweeplab.studies` export.
 
 The data passes through these packages in order, and none of them imports a later one:
 
@@ -28,17 +28,19 @@ The data passes through these packages in order, and none of them imports a late
     output    reads and writes files, and draws pictures.
     cli       is the `sweeplab` command.
 
-They all rest on `formula`, which parses and evaluates formulas, and on `core`, which has the errors
-and compiles the loops. The web page is a separate package, `sweeplab_app`.
+They all rest on `formula`, which parses and evaluates formulas, on `importing`, which reads tables
+of measurements, and on `core`, which has the errors and compiles the loops. The web page is a
+separate package, `sweeplab_app`.
 """
 
 from sweeplab import studies
 from sweeplab.core.errors import InputError, Notice, RunError
 from sweeplab.model.cells import Cells
 from sweeplab.model.kernels import Algebraic, Exponential, FormulaKernel, Kernel
-from sweeplab.model.motions import FormulaMotion, Lissajous, Motion, Samples
+from sweeplab.model.motions import FormulaMotion, Lissajous, Motion
 from sweeplab.model.obstacles import Obstacle
 from sweeplab.model.parts import setting
+from sweeplab.model.samples import Samples
 from sweeplab.model.scenario import Scenario
 from sweeplab.model.settings import Number, Whole
 from sweeplab.model.shapes import (

@@ -64,8 +64,7 @@ class Simulator(Component):
         t: The time on screen, from 0 to T, or any later time in an endless run. Set it to seek.
             The browser reports it only while playback is at rest. The default is 0.
         playing: Whether the run is playing. The default is True.
-        speed: The units of time that are played per second, above 0 and at most 100. The default
-            is 1.
+        speed: The units of time that are played per second, above 0. The default is 1.
         controls: True, the default, shows everything. False shows only the scene, its legend and
             the playback bar.
         owns_page: If True, the simulator fills the window, keeps its scenario in the address bar

@@ -83,6 +83,7 @@ class Description(TypedDict, total=False):
         form: The controls, by section.
         steps: The number of steps up to T.
         stride: The number of steps from one frame to the next.
+        time_unit: The time that playback should cover in a second, at its normal speed.
         forced: Whether the scenario has a force.
         field: Whether a force that depends on the position is "steady" or "changing" in time, or
             None if there is no such force.
@@ -105,6 +106,7 @@ class Description(TypedDict, total=False):
     form: dict[str, dict[str, Any]]
     steps: int
     stride: int
+    time_unit: float
     forced: bool
     field: Literal["steady", "changing"] | None
     bounds: list[float]
@@ -145,17 +147,32 @@ class Around(TypedDict):
     around: Steps
 
 
+class TableForm(TypedDict):
+    """The controls that choose how a table is read, and the `problem` with it, if any."""
+
+    controls: list[Control]
+    problem: str
+
+
+class Question(TypedDict):
+    """The reply to a table that was not opened."""
+
+    table: TableForm
+
+
 class Run(Frames):
     """A scenario's description, and frames of its run.
 
     `samples` is the motion with which a drag begins. `page` has the settings of the page that came
     with a link or a file. Only a recorded page gets the `field` here, since it cannot ask later.
+    `table` lets the visitor read a table that has just been opened in another way.
     """
 
     description: Description
     samples: NotRequired[dict[str, Any]]
     page: NotRequired[dict[str, Any]]
     field: NotRequired[Field]
+    table: NotRequired[TableForm]
     notices: NotRequired[Sequence[str]]
 
 
@@ -220,7 +237,7 @@ class Status(TypedDict):
     compiling: NotRequired[str]
 
 
-Uploaded: TypeAlias = Run | Lesson
+Uploaded: TypeAlias = Run | Lesson | Question
 Polled: TypeAlias = Progress | Cancelled | Report | File
 
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from sweeplab.core.errors import refusal
 from sweeplab.model.parts import defaults_of, setting, settings_of
-from sweeplab.model.settings import Choice, Number, Setting, Text, Whole
+from sweeplab.model.settings import Choice, Flag, Number, Setting, Text, Whole
 from sweeplab.output.figures import DEFAULT_LAYERS
 from sweeplab.output.saving import RUN_FORMATS, STUDY_FORMATS
 from sweeplab_app.protocol.screen import SHOWN_LAYERS, Box
@@ -106,9 +106,16 @@ class Link(FrameRequest):
 
 @dataclass(frozen=True, kw_only=True)
 class Upload(FrameRequest):
-    """Opens a file. `data` is a scenario, a result that holds one, or a lesson, in base64."""
+    """Opens a file. `data` is a scenario, a result that holds one, a lesson or a table, in base64.
+
+    The file's `name` is used only for its ending, which marks a table. `answers` say how to read a
+    table. A `trial` of them changes nothing, and only reports whether the table would open.
+    """
 
     data: str = setting(LONG_TEXT)
+    name: str = setting(LONG_TEXT, "")
+    answers: Mapping[str, Any] = setting(PlainTable(), None)
+    trial: bool = setting(Flag(), False)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,6 +14,7 @@ from sweeplab.output.figures import extent_of, field_changes, memory_samples
 from sweeplab.output.files import SECTIONS, Document, field_of, preset_name, to_query
 from sweeplab_app.protocol.limits import limits
 from sweeplab_app.protocol.replies import Description
+from sweeplab_app.scales import Scales, scales_of
 from sweeplab_app.session.form import build_form
 from sweeplab_app.session.frames import pack_floats, stride_for
 from sweeplab_app.session.preview import preview_path
@@ -35,6 +36,7 @@ class Described(NamedTuple):
     box: Array
     is_bounded: bool
     start: Array
+    scales: Scales
 
 
 def changed_fields(before: Scenario, after: Scenario) -> dict[str, Any]:
@@ -52,7 +54,11 @@ def describe(
     `recorded`, the set's path comes from the inputs that a finished run has recorded.
     """
     changed = set(changed_fields(previous.scenario, scenario) if previous else FIELDS)
-    description = _summary(scenario, changed)
+    scales = scales_of(scenario)
+    # Other scales move the ends of the sliders in every section.
+    has_same_scales = previous is not None and previous.scales == scales
+    description = _summary(scenario, changed if has_same_scales else set(FIELDS))
+    description["time_unit"] = scales.time
     changed |= scenario.fields_with_user_code  # A mutated object still equals itself.
     affects_box = {"shape", "motion", "T", "obstacles"}
     if previous and not previous.is_bounded:
@@ -80,7 +86,7 @@ def describe(
     if "cells" in changed:
         description["radii"] = scenario.cells.sizes.tolist() if scenario.cells else None
     description["bounds"] = _bounds(scenario, box, is_bounded, start)
-    return description, Described(scenario, box, is_bounded, start)
+    return description, Described(scenario, box, is_bounded, start, scales)
 
 
 def _summary(scenario: Scenario, changed: set[str]) -> Description:
@@ -123,6 +129,8 @@ def _bounds(scenario: Scenario, box: Array, is_bounded: bool, start: Array) -> l
     cells = scenario.cells
     if cells and cells.start:
         start = np.array(cells.start)
+        if not is_bounded and not scenario.obstacles:
+            box = start  # The box would lie about the origin, which may be far from the cells.
     elif cells and cells.count > 1:
         start = box
     elif not is_bounded and not scenario.fields_with_user_code:

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from sweeplab import InputError, Motion, Samples, Scenario, Shape
+from sweeplab import Cells, InputError, Motion, Samples, Scenario, Shape
+from sweeplab.core.arrays import Array, lengths
 from sweeplab.core.errors import refusal
 from sweeplab.model.parts import defaults_of, settings_of
 from sweeplab.model.scenario import SHORT_KEYS
@@ -84,7 +85,12 @@ def _with_value(document: Document, key: str, value: Any, scenario: Scenario) ->
             raise refusal(key[:60], value, "there is no such control")
         key, value = f"{section}.{name}", [value, pair[1]] if axis == "x" else [pair[0], value]
     elif name == "type" and section in DEFAULT_KINDS:
-        return {**document, section: _of_type(section, document.get(section, {}), value)}
+        table = document.get(section, {})
+        if section == "shape" and scenario.cells and scenario.cells.start:
+            # The example sizes of a new type would leave no room for cells in microns.
+            size = radius_holding(scenario.cells, scenario.motion.poses(np.zeros(1)).centre[0])
+            table = {"R": size, "r": size} | table
+        return {**document, section: _of_type(section, table, value)}
     return with_values(document, {key: value})
 
 
@@ -121,6 +127,15 @@ def _initial_cells(shape: Shape) -> Document:
     """Return the table of a first crowd, which covers π/7 of the area in view so that it fits."""
     radius = (outline_of(shape).area / INITIAL_CELL_COUNT / 7) ** 0.5
     return {"count": INITIAL_CELL_COUNT, "radius": float(f"{radius:.2g}")}
+
+
+def radius_holding(cells: Cells, centre: Array) -> float:
+    """Return a round radius for a disk about `centre` that has room for the cells' given start."""
+    reach = lengths(np.array(cells.start) - centre).max() + cells.radius
+    # Cells that overlap spread out. In a disk of this radius, they cover less than half.
+    radius = max(reach, math.sqrt(2 * (cells.sizes**2).sum()))
+    unit = 10.0 ** (math.floor(math.log10(radius)) - 1)
+    return float(f"{math.ceil(radius / unit) * unit:.2g}")
 
 
 def dragged_scenario(scenario: Scenario, motion: Motion) -> Scenario:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from sweeplab import Cells, Obstacle, Scenario
+from sweeplab.core.errors import counted
 from sweeplab.model.parts import Part, settings_of
 from sweeplab.model.scenario import formulas_in
 from sweeplab.model.settings import Choice, Expression, Flag, Number, PerAxis, Setting, Whole
@@ -12,6 +13,7 @@ from sweeplab.output.files import DEFAULT_KINDS, Document, kind_of
 from sweeplab_app.glossary import GLOSSARY
 from sweeplab_app.protocol.limits import limits
 from sweeplab_app.protocol.replies import Control
+from sweeplab_app.scales import Scales, Slider, scales_of
 
 TITLES = {
     "kernel": "Memory",
@@ -30,6 +32,10 @@ PATHS = {
     "force": ("A push: a number, or a formula in x, y and t.", (-3, 3)),
 }
 ABOUT_OBSTACLES = "Drag an obstacle to its place. Its x, y and angle may be formulas in t."
+ABOUT_CELLS_LISTS = {
+    "start": "Given for {cells}. Remove them to scatter the cells at random.",
+    "radii": "Given for {cells}. The slider for the radius scales them all.",
+}
 PYTHON_ONLY_SECTION: dict[str, Any] = {
     "note": "This is defined in Python, and can only be changed there.",
     "controls": [],
@@ -46,7 +52,7 @@ def build_form(
     in `in_python` has a note and no controls. If there are parameters, all sections are returned,
     because any edit of a formula may move a parameter's slider.
     """
-    form = {}
+    form, scales = {}, scales_of(scenario)
     unplaced = dict(scenario.parameters)
     used = {each.key: each.parameters_used for each in formulas_in(scenario)} if unplaced else {}
     for section, title in TITLES.items():
@@ -57,10 +63,20 @@ def build_form(
                 content = _parameters(unplaced, set().union(*used.values()))
             else:
                 content = _content(section, document)
+                _fit_sliders(content["controls"], scales)
                 if not content.get("hidden"):
                     content["controls"] = _with_parameters(content["controls"], used, unplaced)
             form[section] = {"title": title, **content}
     return form
+
+
+def _fit_sliders(controls: list[Control], scales: Scales) -> None:
+    """Change the range of each slider among the `controls`, to suit the scenario's data."""
+    for each in controls:
+        _fit_sliders(each.get("axes", []), scales)
+        if "range" in each:
+            own = Slider(each["range"], each.get("logarithmic", False))
+            each["range"], each["logarithmic"] = scales.fitted(each["key"], own)
 
 
 def _with_parameters(
@@ -86,7 +102,8 @@ def _content(section: str, document: Document) -> dict[str, Any]:
     if section == "obstacle":
         return _obstacles(document.get(section, []))
     if section in PATHS:
-        unused = section == "past" and document.get("cells", {}).get("count", 1) > 1
+        cells = document.get("cells", {})
+        unused = section == "past" and (cells.get("count", 1) > 1 or "start" in cells)
         return {**_path(section, table), "hidden": unused}
     return _time(table) if section == "time" else _cells(table)
 
@@ -130,6 +147,7 @@ def _controls(section: str, cls: type[Part], table: Document) -> list[Control]:
     return [
         control(f"{section}.{name}", setting, table[name])
         for name, setting in settings_of(cls).items()
+        if name in table
     ]
 
 
@@ -164,7 +182,18 @@ def _time(table: Document) -> dict[str, Any]:
 
 def _cells(table: Document) -> dict[str, Any]:
     switch = control("cells", Flag("Many cells"), bool(table))
-    controls = _controls("cells", Cells, table) if table else []
+    lists = [name for name in ABOUT_CELLS_LISTS if name in table]
+    # A list decides the number of cells, so the count then has no slider.
+    without_slider = [*lists, "count"] if lists else []
+    controls = _controls(
+        "cells", Cells, {k: v for k, v in table.items() if k not in without_slider}
+    )
+    for name in lists:
+        label, explanation = settings_of(Cells)[name].label, ABOUT_CELLS_LISTS[name]
+        explanation = explanation.format(cells=counted(table["count"], "cell"))
+        controls.append(
+            {"key": f"cells.{name}", "kind": "group", "label": label, "help": explanation}
+        )
     return {"selector": switch, "controls": controls}
 
 

@@ -102,7 +102,8 @@ def _source_of(value: Any) -> str:
     if value.section == "shape" and value.kind == "none":
         return "None"
     name = type(value).__name__ if _is_user_defined(value) else f"sl.{type(value).__name__}"
-    arguments = [f"{key}={getattr(value, key)!r}" for key in settings_of(type(value))]
+    settings = {key: getattr(value, key) for key in settings_of(type(value))}
+    arguments = [f"{key}={each!r}" for key, each in settings.items() if each is not None]
     if len(", ".join(arguments)) < 56:
         return f"{name}({', '.join(arguments)})"
     lines = textwrap.indent("".join(f"{argument},\n" for argument in arguments), " " * 8)

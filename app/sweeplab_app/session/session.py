@@ -17,6 +17,8 @@ from sweeplab_app.session.frames import parse_plot_formula
 from sweeplab_app.session.page_keys import page_keys, read_link
 from sweeplab_app.session.serialisation import PythonParts, require_serialisable, snippet
 from sweeplab_app.session.stream import FrameStream
+from sweeplab_app.session.tables import TableReading, table_in
+from sweeplab_app.session.wording import in_page_words
 
 
 class Session:
@@ -38,6 +40,7 @@ class Session:
         self._is_dragging = False
         self._pinned: FrameStream | None = None
         self._python_parts = PythonParts()
+        self._last_preset: Scenario | None = None
 
     @property
     def pinned_scenario(self) -> Scenario | None:
@@ -51,13 +54,15 @@ class Session:
         """Open a link. A link without a scenario gives the default one."""
         return self._open_link(request, Scenario())
 
-    def upload(self, request: requests.Upload) -> replies.Run | replies.Lesson:
-        """Open an uploaded scenario, result or lesson."""
+    def upload(self, request: requests.Upload) -> replies.Uploaded:
+        """Open an uploaded scenario, result, lesson or table."""
         try:
             data = base64.b64decode(request.data, validate=True)
         except (binascii.Error, ValueError):
             raise InputError("the file did not arrive whole") from None
         limits().require("upload_bytes", len(data), "the file", "bytes")
+        if table := table_in(request.name, data):
+            return self._open_table(TableReading(table, request.answers), request)
         document, reading_notices = document_in(data), about_reading(data)
         if "step" in document:
             return replies.Lesson(lesson=checked_lesson(document), notices=reading_notices)
@@ -164,7 +169,24 @@ class Session:
     ) -> tuple[replies.Description, Described]:
         description, described = describe(scenario, previous)
         description["python"] = self._python_parts.number_of(scenario, description["in_python"])
+        if description["preset"]:
+            self._last_preset = scenario
         return description, described
+
+    def _open_table(
+        self, reading: TableReading, request: requests.Upload
+    ) -> replies.Run | replies.Question:
+        before, problem = self.scenario, ""
+        try:
+            scenario, notices = reading.applied_to(before, self._last_preset)
+        except InputError as error:
+            problem = in_page_words(error, before)["message"]
+        form = replies.TableForm(controls=reading.form(before, not problem), problem=problem)
+        if problem or request.trial:
+            return replies.Question(table=form)
+        reply = self._start(scenario, request)
+        reply["notices"], reply["page"], reply["table"] = notices, {}, form
+        return reply
 
     def _open_link(self, request: requests.Link, default: Scenario) -> replies.Run:
         scenario, page = read_link(request.query, default)

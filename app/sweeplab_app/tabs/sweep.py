@@ -7,11 +7,12 @@ import numpy as np
 
 from sweeplab import Scenario, studies
 from sweeplab.core.progress import Progress, quietly
-from sweeplab.model.settings import Choice, Number, Whole
+from sweeplab.model.settings import Choice, Number, Setting, Whole
 from sweeplab.model.variants import sweepable
 from sweeplab.output.figures import charts_of
 from sweeplab.studies.sweep import METRICS
 from sweeplab_app.protocol.limits import check_cell_count, limits
+from sweeplab_app.scales import Slider, scales_of
 from sweeplab_app.tabs.base import (
     Finding,
     Options,
@@ -37,6 +38,14 @@ METRIC_TITLES = {
 DEFAULT_RANGES = {"kernel.epsilon": (0.05, 50), "time.h": (0.002, 0.5)}
 
 
+def _slider(
+    scenario: Scenario, key: str, setting: Setting, ends: tuple[float, float] | None = None
+) -> Slider:
+    """Return a setting's slider, or one with other `ends`, fitted to the scenario's data."""
+    ends = ends or getattr(setting, "slider", None) or (-5, 5)
+    return scales_of(scenario).fitted(key, Slider(ends, getattr(setting, "logarithmic", False)))
+
+
 def _options(scenario: Scenario, chosen: Values) -> Options:
     known = sweepable(scenario)
     titles = {key: setting.label for key, setting in known.items()}
@@ -59,9 +68,9 @@ def _options(scenario: Scenario, chosen: Values) -> Options:
         options[slot] = Choice(label, options=tuple(names), titles=names, example=key)
         if key != NO_SECOND_AXIS:
             setting = known[key]
-            slider = getattr(setting, "slider", None) or (-5, 5)
-            logarithmic = getattr(setting, "logarithmic", False)
-            for end, example in zip(("from", "to"), DEFAULT_RANGES.get(key, slider), strict=True):
+            slider, logarithmic = _slider(scenario, key, setting)
+            ends = _slider(scenario, key, setting, DEFAULT_RANGES.get(key)).ends
+            for end, example in zip(("from", "to"), ends, strict=True):
                 above = 0 if logarithmic else -np.inf
                 options[f"{end} {key}"] = Number(
                     f"{setting.label.split()[-1]} {end}",
@@ -79,7 +88,7 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     limits().require("sweep_points", values["points"] ** len(keys), "the sweep", "points")
     over = {}
     for key in keys:
-        spread = np.geomspace if getattr(known[key], "logarithmic", False) else np.linspace
+        spread = np.geomspace if _slider(scenario, key, known[key]).logarithmic else np.linspace
         spaced = spread(values[f"from {key}"], values[f"to {key}"], values["points"])
         style = ".0f" if isinstance(known[key], Whole) else ".5g"
         over[key] = sorted({float(format(value, style)) for value in spaced})

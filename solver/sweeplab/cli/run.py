@@ -8,16 +8,14 @@ from typing import Annotated
 import typer
 
 from sweeplab.cli.console import (
-    ScenarioArgument,
-    SetOption,
     format_of,
-    load_scenario,
     open_output,
     output_option,
     print_notices,
 )
 from sweeplab.cli.ranges import RANGE_FORMS, parse_ranges
-from sweeplab.core.errors import RunError, refusal
+from sweeplab.cli.scenario_options import ScenarioArgument, ScenarioOptions, with_scenario_options
+from sweeplab.core.errors import InputError, RunError, refusal
 from sweeplab.core.progress import progress_bar
 from sweeplab.output import files
 from sweeplab.output.saving import RUN_FORMATS, check_option, write_run
@@ -29,17 +27,19 @@ VaryOption = Annotated[
 ]
 
 
+@with_scenario_options
 def run(
     source: ScenarioArgument,
     output: OutputOption = None,
-    changes: SetOption = None,
     vary: VaryOption = None,
+    *,
+    options: ScenarioOptions,
 ) -> None:
     """Run a scenario, and write its table, figure, animation or web page."""
     suffix = format_of(output, RUN_FORMATS)
     check_option("--vary", vary or None, suffix)
     varied = parse_ranges("--vary", vary) if vary else None
-    scenario = load_scenario(source, changes)
+    scenario = options.load(source)
     # A progress bar would be mixed up with a table that is printed on the same terminal.
     prints_to_terminal = output is None and sys.stdout.isatty()
     with (
@@ -57,18 +57,22 @@ def run(
             raise RunError(written.failure)
 
 
+@with_scenario_options
 def presets(
     name: Annotated[
         str | None, typer.Argument(help="Print this preset, or any SCENARIO, as a scenario file.")
     ] = None,
-    changes: SetOption = None,
+    *,
+    options: ScenarioOptions,
 ) -> None:
     """List the presets, or print one as a scenario file to edit."""
     if name is not None:
-        typer.echo(files.to_toml(load_scenario(name, changes)), nl=False)
+        typer.echo(files.to_toml(options.load(name)), nl=False)
         return
-    if changes:
-        raise refusal("--set", changes, "needs the name of the preset to change")
+    if options.changes:
+        raise refusal("--set", options.changes, "needs the name of the preset to change")
+    if any(vars(options).values()):
+        raise InputError("a table needs the name of the preset to change, such as paper-disk")
     width = max(map(len, files.presets()))
     for key, preset in files.presets().items():
         typer.echo(f"{key:{width}}  {preset.description}")

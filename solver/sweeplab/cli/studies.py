@@ -7,15 +7,13 @@ import typer
 
 from sweeplab import studies
 from sweeplab.cli.console import (
-    ScenarioArgument,
-    SetOption,
     format_of,
-    load_scenario,
     open_output,
     output_option,
     print_notices,
 )
 from sweeplab.cli.ranges import RANGE_FORMS, parse_ranges
+from sweeplab.cli.scenario_options import ScenarioArgument, ScenarioOptions, with_scenario_options
 from sweeplab.core.errors import RunError, refusal
 from sweeplab.core.progress import progress_bar, quietly
 from sweeplab.output import paper_figures
@@ -26,21 +24,23 @@ from sweeplab.studies.sweep import METRICS
 OutputOption = Annotated[Path | None, output_option(STUDY_FORMATS)]
 
 
+@with_scenario_options
 def convergence(
     source: ScenarioArgument,
     output: OutputOption = None,
-    changes: SetOption = None,
     coarsest: Annotated[
         int, typer.Option(min=-20, max=30, help="The largest h is 2^-COARSEST.")
     ] = 2,
     finest: Annotated[int, typer.Option(min=-20, max=30, help="The smallest h is 2^-FINEST.")] = 8,
     h1_norm: Annotated[bool, typer.Option("--h1-norm", help="Add the discrete H1 norm.")] = False,
+    *,
+    options: ScenarioOptions,
 ) -> None:
     """Measure the error and the projection-step product as the time step h is halved.
 
     The reference run has a step 4 times smaller than the smallest h.
     """
-    suffix, scenario = format_of(output, STUDY_FORMATS), load_scenario(source, changes)
+    suffix, scenario = format_of(output, STUDY_FORMATS), options.load(source)
     if finest <= coarsest:
         raise refusal("--finest", finest, f"must be above --coarsest, which is {coarsest}")
     steps = [2.0**-power for power in range(coarsest, finest + 1)]
@@ -56,6 +56,7 @@ def convergence(
         typer.echo(f"Fitted order: {study.order:.2f}", err=True)
 
 
+@with_scenario_options
 def sweep(
     source: ScenarioArgument,
     ranges: Annotated[
@@ -63,13 +64,14 @@ def sweep(
     ],
     metric: Annotated[str, typer.Option(help=f"One of {', '.join(METRICS)}.")] = "max_lag",
     output: OutputOption = None,
-    changes: SetOption = None,
+    *,
+    options: ScenarioOptions,
 ) -> None:
     """Measure a metric of the run over a grid of one or two settings.
 
     For example: sweeplab sweep paper-disk epsilon=0.1:100:40:log
     """
-    suffix, scenario = format_of(output, STUDY_FORMATS), load_scenario(source, changes)
+    suffix, scenario = format_of(output, STUDY_FORMATS), options.load(source)
     over = parse_ranges("RANGE", ranges)
     with open_output(output) as file:
         with progress_bar("Sweeping") as progress:

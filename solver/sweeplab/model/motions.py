@@ -22,7 +22,7 @@ from sweeplab.core.user_functions import call_on_array, check_arguments
 from sweeplab.formula import Source
 from sweeplab.model.parts import FormulaPart, Part, setting
 from sweeplab.model.paths import Path, Term, dimension_of, first_fault
-from sweeplab.model.settings import Expression, Number, Numbers, PerAxis, as_list, is_list
+from sweeplab.model.settings import Expression, Number, PerAxis, as_list
 
 
 class Poses(NamedTuple):
@@ -305,76 +305,6 @@ class FormulaMotion(FormulaPart, Motion):
         x, y, angle, scale = (Term.of(formula, t) for formula in self.formulas.values())
         poses = Poses(np.column_stack([x.values, y.values]), angle.values, scale.values)
         return checked_poses(poses, t, [x, y, angle, scale])
-
-
-@dataclass(frozen=True)
-class _NumbersOrOne(Numbers):
-    """A setting that holds a list of numbers, or a single number."""
-
-    def check(self, key: str, value: Any) -> Any:
-        return super().check(key, value) if is_list(value) else self.each.check(key, value)
-
-
-@dataclass(frozen=True)
-class Samples(Motion):
-    """A motion in the plane that interpolates linearly between given poses.
-
-    The poses may come from a measured track, and any array or pandas Series may stand for a list.
-    Before the first time and after the last, the set stands still. The scale is 1.
-
-    Args:
-        t: The times, strictly increasing, with the shape (samples,). There must be at least one.
-        x: The first coordinate of the centre, in units of length, with the shape (samples,).
-        y: The second coordinate of the centre, in units of length, with the shape (samples,).
-        angle: The angle in radians, anticlockwise, with the shape (samples,), or one number for all
-            times. The default is 0. The angles are not unwrapped: from 3.1 to −3.1 the set turns
-            almost a full turn backwards.
-
-    Raises:
-        InputError: A number is not between −10³⁰ and 10³⁰, the lists differ in length, or the times
-            do not increase.
-    """
-
-    kind = "samples"
-
-    t: Sequence[float] = setting(Numbers("Times t", "In increasing order.", example=[0, 3, 6, 9]))
-    x: Sequence[float] = setting(
-        Numbers("Centre x", "One number for each time.", example=[0, 2, 2, -1])
-    )
-    y: Sequence[float] = setting(
-        Numbers("Centre y", "One number for each time.", example=[0, 0, 2, 1])
-    )
-    angle: Sequence[float] | float = setting(
-        _NumbersOrOne("Angle θ", "One number for all times, or one for each."), 0.0
-    )
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        for name in ("x", "y", "angle"):
-            if is_list(values := getattr(self, name)) and len(values) != len(self.t):
-                rule = f"must have {len(self.t)} numbers, one for each time, not {len(values)}"
-                raise refusal(self.key(name), values, rule)
-        if (too_early := np.diff(self.t) <= 0).any():
-            k = int(too_early.argmax()) + 1
-            rule = f"must be later than the time before it, {self.t[k - 1]:.12g}"
-            raise refusal(self.key(f"t[{k}]"), self.t[k], rule)
-
-    @cached_property
-    def _table(self) -> Array:
-        return np.array(np.broadcast_arrays(self.t, self.x, self.y, self.angle))
-
-    def poses(self, t: Array) -> Poses:
-        """Interpolate the samples.
-
-        Args:
-            t: The times at which to interpolate, with the shape (times,).
-
-        Returns:
-            A named tuple of `centre`, with the shape (times, 2), and of `angle` in radians and
-            `scale`, each with the shape (times,).
-        """
-        x, y, angle = (np.interp(t, self._table[0], values) for values in self._table[1:])
-        return Poses(np.column_stack([x, y]), angle, np.ones(len(t)))
 
 
 @dataclass(frozen=True)

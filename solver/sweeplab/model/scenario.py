@@ -11,7 +11,7 @@ import numpy as np
 
 from sweeplab.core.arrays import Array
 from sweeplab.core.equality import copy_if_possible, equal
-from sweeplab.core.errors import InputError, refusal
+from sweeplab.core.errors import InputError, refusal, warn_of
 from sweeplab.formula import Formula, is_parameter_name
 from sweeplab.model.cells import Cells
 from sweeplab.model.forces import (
@@ -37,8 +37,16 @@ from sweeplab.model.parts import (
     short_repr,
 )
 from sweeplab.model.paths import Path, PathLike, checked_finite, checked_path, dimension_of
+from sweeplab.model.samples import Samples, is_track
 from sweeplab.model.settings import Choice, Flag, Number, Text
 from sweeplab.model.shapes import Disk, Everywhere, ProjectedShape, Shape
+from sweeplab.model.track_defaults import (
+    DEFAULT_H,
+    DEFAULT_T,
+    Default,
+    defaults_for,
+    not_chosen_among,
+)
 
 MAX_STEPS = 100_000_000
 SCHEMES = ("rectangular", "trapezoidal")
@@ -108,6 +116,9 @@ class Scenario:
     time are yours to choose. No number may exceed 10³⁰ in size, and one that must be above 0 is at
     least 10⁻³⁰. A Python function is called with one point, time or age at a time.
 
+    A motion from `Samples.read` changes three defaults, and a `Notice` warning says so. T is the
+    time of its last sample, the past is its first position, and h changes if it does not suit T.
+
     Args:
         shape: The closed convex set, in its own frame. It is a `Shape`, or a function that maps a
             point, or a point and the time, to the nearest point of the set. None stands for the
@@ -152,7 +163,7 @@ class Scenario:
     kernel: Kernel = dataclasses.field(default_factory=Exponential)
     T: float = setting(
         Number("Duration T", "When the run ends.", above=0, slider=(1, 60)),
-        9.0,
+        DEFAULT_T,
     )
     h: float = setting(
         Number(
@@ -162,7 +173,7 @@ class Scenario:
             slider=(1e-4, 1),
             logarithmic=True,
         ),
-        0.005,
+        DEFAULT_H,
     )
     scheme: str = setting(
         Choice("Scheme", "How the average of the past is computed.", options=SCHEMES), SCHEMES[0]
@@ -179,6 +190,9 @@ class Scenario:
         def store(name: str, value: Any) -> None:
             object.__setattr__(self, name, value)
 
+        if is_track(self.motion):
+            for name, value in self._defaults_for_track(self.motion).items():
+                store(name, value)
         for name, kind in settings_of(Scenario).items():
             store(name, kind.check(f"time.{name}", getattr(self, name)))
         if self.T / self.h > MAX_STEPS + 0.5:
@@ -190,8 +204,7 @@ class Scenario:
             store(name, _as_part(name, getattr(self, name)).bound(self.parameters))
         store("obstacles", checked_obstacles(self.obstacles, self.parameters))
         for name in ("past", "force"):
-            path = getattr(self, name)
-            if path is None or (isinstance(path, tuple) and not path):
+            if _is_left_out(path := getattr(self, name)):
                 store(name, (0.0,) * self.dimension)
             else:
                 store(name, checked_force(path) if name == "force" else checked_path(name, path))
@@ -209,6 +222,21 @@ class Scenario:
         if type(other) is not type(self):
             return NotImplemented
         return equal(compared_fields(self), compared_fields(other))
+
+    def _defaults_for_track(self, track: Samples) -> dict[str, Any]:
+        """Return the fields that were not given and follow from a track, and warn of them."""
+        times = {"time.T": self.T, "time.h": self.h}
+        not_chosen: dict[str, float] = {k: v for k, v in times.items() if isinstance(v, Default)}
+        if _is_left_out(self.past) and not getattr(self.cells, "have_own_pasts", False):
+            not_chosen |= {"past.x": 0.0, "past.y": 0.0}
+        values, notices = defaults_for(track, not_chosen)
+        warn_of(notices)
+        fields: dict[str, Any] = {
+            key.removeprefix("time."): values[key] for key in values.keys() & times
+        }
+        if "past.x" in values:
+            fields["past"] = values["past.x"], values["past.y"]
+        return fields
 
     def _check_dimensions(self) -> None:
         if not isinstance(self.cells, Cells | None):
@@ -287,7 +315,9 @@ class Scenario:
     def replace(self, **changes: Any) -> "Scenario":
         """Make a copy with some `changes`, as in ``scenario.replace(h=0.01, shape=Disk(1))``.
 
-        If the motion is changed, a past or a force that is zero takes on the new dimension.
+        If the motion is changed, a past or a force that is zero takes on the new dimension. A
+        motion from `Samples.read` also sets T, h and the past, if they are at their defaults or
+        follow from an earlier track.
 
         Args:
             **changes: New values for any of the arguments of `Scenario`.
@@ -303,7 +333,24 @@ class Scenario:
             paths = {"past": self.past, "force": self.force}
             zero = (0.0,) * self.dimension
             changes = {name: () for name, path in paths.items() if equal(path, zero)} | changes
+        if is_track(changes.get("motion")):
+            not_chosen = settings_not_chosen(self)
+            times = {
+                name: not_chosen[key] for name in "Th" if (key := f"time.{name}") in not_chosen
+            }
+            past = {"past": ()} if "past.x" in not_chosen else {}
+            changes = {name: Default(value) for name, value in times.items()} | past | changes
         return dataclasses.replace(self, **changes)
+
+
+def settings_not_chosen(scenario: Scenario, preset: Scenario | None = None) -> dict[str, float]:
+    """Return the settings that a new track may replace, by key. `not_chosen_among` has the rule."""
+
+    def settings(of: Scenario) -> dict[str, Any]:
+        x, y = of.past if isinstance(of.past, tuple) and len(of.past) == 2 else (None, None)
+        return {"time.T": of.T, "time.h": of.h, "past.x": x, "past.y": y}
+
+    return not_chosen_among(settings(scenario), scenario.motion, settings(preset) if preset else {})
 
 
 def forces_of_time(scenario: Scenario, t: Array) -> Array:
@@ -418,6 +465,10 @@ def too_many_steps(duration: float, h: float, max_steps: int, subject: str) -> I
     unit = 10.0 ** math.floor(math.log10(duration / max_steps))
     allowed_h = float(f"{math.ceil(duration / max_steps / unit) * unit:.1g}")
     return refusal("time.h", h, rule, remedy=("time.h", allowed_h))
+
+
+def _is_left_out(path: object) -> bool:
+    return path is None or (isinstance(path, tuple) and not path)
 
 
 def _as_part(name: str, value: Any) -> Any:

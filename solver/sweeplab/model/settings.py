@@ -9,6 +9,7 @@ import math
 import numbers
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 from functools import partial
@@ -16,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from sweeplab.core.errors import not_among, refusal
+from sweeplab.core.errors import InputError, not_among, refusal
 from sweeplab.core.user_functions import check_arguments
 from sweeplab.formula import Role, Source, constant_value, parse_setting
 
@@ -202,6 +203,12 @@ class Numbers(Setting):
         items = as_list(value)
         if items is None or len(items) == 0:
             raise refusal(key, value, "must be a list of numbers, such as [1, 2]")
+        # A track may have a million numbers. If its extremes pass, so does every number.
+        if type(items) is np.ndarray and items.dtype == float and items.ndim == 1:
+            with suppress(InputError):
+                for extreme in items.min(), items.max():
+                    self.each.check(key, extreme)
+                return tuple((items + 0.0).tolist())
         return tuple(self.each.check(f"{key}[{k}]", item) for k, item in enumerate(items))
 
 

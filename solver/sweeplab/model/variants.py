@@ -37,6 +37,8 @@ def sweepable(scenario: Scenario) -> dict[str, Setting]:
                 for axis in axes:
                     each = dataclasses.replace(setting.each, label=f"{setting.label} {axis}")
                     found[f"{section}.{name}.{axis}"] = each
+    if scenario.cells and (scenario.cells.start or scenario.cells.radii):
+        del found["cells.count"]  # The lists decide the count.
     for section, axis in itertools.product(("past", "force"), axes):
         if not callable(getattr(scenario, section)):
             found[f"{section}.{axis}"] = Expression(

@@ -65,6 +65,7 @@ def save(
     chart: str | None = None,
     vary: VariedSettings | None = None,
     scenario: Scenario | None = None,
+    max_bytes: float | None = None,
 ) -> None:
     """Write a run, a study's result or a scenario to a file.
 
@@ -89,6 +90,8 @@ def save(
             ``{"epsilon": [0.5, 1, 2]}``. The page holds a run for every combination, and has a
             slider for each setting.
         scenario: Another name for `result`. Give only one of the two.
+        max_bytes: For a scenario, the largest size of its file, as in `load`. The default is
+            128 MB, and ``math.inf`` lifts the limit.
 
     Raises:
         InputError: An argument is not allowed, or does not suit the result or the format. It is
@@ -104,8 +107,10 @@ def save(
     path = Path(path)
     options = {"t": t, "layers": layers, "chart": chart, "vary": vary}
     if isinstance(result, Scenario):
-        warn_of(_save_scenario(result, path, options))
+        warn_of(_save_scenario(result, path, options, max_bytes))
         return
+    if max_bytes is not None:
+        raise refusal("max_bytes", max_bytes, "is only for a scenario, since a result has no limit")
     check_result(result, **options)
     suffix = format_of("path", path, STUDY_FORMATS if isinstance(result, Study) else RUN_FORMATS)
     for name, value in options.items():
@@ -134,7 +139,9 @@ def _check_signals(run: Trajectory, suffix: str) -> None:
         raise InputError(f"a table needs every signal: use Stepper(scenario, signals={[*SIGNALS]})")
 
 
-def _save_scenario(scenario: Scenario, path: Path, options: Mapping[str, object]) -> list[Message]:
+def _save_scenario(
+    scenario: Scenario, path: Path, options: Mapping[str, object], max_bytes: float | None
+) -> list[Message]:
     """Write a scenario file.
 
     Returns:
@@ -143,7 +150,7 @@ def _save_scenario(scenario: Scenario, path: Path, options: Mapping[str, object]
     for name, value in options.items():
         if value is not None:
             raise refusal(name, value, "is only for a result, such as simulate(scenario)")
-    save_scenario(scenario, path)
+    save_scenario(scenario, path, max_bytes)
     if path.suffix.lower() not in RUN_FORMATS:
         return []
     text = f"{path} is a scenario file, in TOML. For its run, save simulate(scenario)."

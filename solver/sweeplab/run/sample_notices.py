@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from sweeplab.core.arrays import Array, lengths
 from sweeplab.core.errors import Message
 from sweeplab.engine.bodies import body_of
-from sweeplab.model.motions import Samples
+from sweeplab.model.samples import Samples
 from sweeplab.model.scenario import Scenario
 from sweeplab.model.shapes import Everywhere
 

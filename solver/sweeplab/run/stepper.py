@@ -92,7 +92,7 @@ class Stepper:
     @property
     def notices(self) -> list[Message]:
         """Sentences about the scenario that a user should read, each with a `kind` and a `key`."""
-        return self._notices + self._memory.horizon.notices
+        return [*self._notices, *self._body.notices, *self._memory.horizon.notices]
 
     def time_of(self, n: int) -> float:
         """Find the time of a step.

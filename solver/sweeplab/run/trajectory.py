@@ -175,10 +175,11 @@ class Trajectory:
             Columns by name, which `pandas.DataFrame` accepts. A particle has one row for each step,
             with the time, the coordinates of `position`, `average` and `classical`, the `lag` and
             the other signals. A crowd has one row for each step and cell, with the columns
-            ``t, cell, x, y, x_avg, y_avg``.
+            ``t, cell, x, y, x_avg, y_avg, radius, pressure, contacts``. The last is the number of
+            other cells that press on that cell.
         """
         body = body_of(self.scenario)
-        table = body.columns(self.t, self.position, self.average)
+        table = body.columns(self.t, self.position, self.average, self.signals)
         if body.tabulates_signals:
             table |= {**axis_columns(self.classical, "_classical"), "lag": self.lag}
             table |= {name: self._signal(name) for name in SIGNALS if name != "classical"}

@@ -68,6 +68,7 @@ export async function show({ container, runs, sliders, page, has_pinned: hasPinn
   await player.load({ action: "open" });
   const { document: scenario, radii } = player.run;
   setText(shell.byId("welcome"), scenario.name ?? (radii ? CROWD_WELCOME : WELCOME));
+  player.setSpeed(player.run.time_unit);
   beginPlayback(parts, page);
   if (hasPinned) {
     const { description } = await transport.run(runs.length - 1);

@@ -15,7 +15,8 @@ export class ControlList {
    * typed text. With `rebuild`, all the controls are created again.
    */
   show(specs, rebuild = false) {
-    const identity = (spec) => `${spec.key} ${spec.kind} ${spec.label} ${spec.options}`;
+    const identity = (spec) =>
+      `${spec.key} ${spec.kind} ${spec.label} ${spec.options} ${(spec.axes?.[0] ?? spec).range}`;
     const wanted = new Set(rebuild ? [] : specs.map(identity));
     const focused = this.container.getRootNode().activeElement?.closest(".control");
     const hadFocus = this.container.contains(focused);

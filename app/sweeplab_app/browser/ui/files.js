@@ -1,6 +1,11 @@
-// The Open and Save buttons, which upload and download scenario files.
+// The Open and Save buttons, which upload and download files. A file may also be dropped.
 
-import { download } from "../dom.js";
+import { button, download } from "../dom.js";
+import { TableDialog } from "./tables.js";
+
+const TOO_LONG_MESSAGE = "This scenario is too long for a link. Share it as a file instead.";
+const LARGE_TABLE_ADVICE =
+  "Keep only the rows and columns that you need, or use the command sweeplab with --track.";
 
 function base64(bytes) {
   return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
@@ -12,28 +17,75 @@ export function fileName({ document: scenario, preset }, suffix) {
   return `${words?.join("-").slice(0, 60) ?? "sweeplab"}${suffix}`;
 }
 
-export async function saveScenario(shell, player) {
+async function saveScenario(shell, player) {
   const { error, file } = await player.ask({ action: "save" });
   shell.showAlert("saving", error && `Nothing was saved: ${error.message}`);
   if (file) download(fileName(player.run, ".toml"), file);
 }
 
+/** Offer a scenario that no link can hold as a file. */
+export function offerFile(shell, player) {
+  const save = button("Save the file", () => saveScenario(shell, player));
+  shell.showAlert("long-link", TOO_LONG_MESSAGE, save);
+}
+
 /** Connect the buttons. `onOpened` receives the server's reply when a file has been accepted. */
 export function setUpFiles(shell, player, onOpened) {
+  const tableDialog = new TableDialog(shell);
+
+  async function open(file) {
+    const { name } = file;
+    const { data, error } = await contentsOf(file, shell.settings.limits.upload_bytes);
+    const send = async (fields) => {
+      const reply = error
+        ? { error }
+        : await player.load({ action: "file", name, data, ...fields });
+      if (!fields.trial) show(name, reply, send);
+      return reply;
+    };
+    await send({});
+  }
+
+  /** Show what became of a file. `send` uploads it again, if it is a table to be read otherwise. */
+  function show(name, reply, send) {
+    const { error, notices, table, description } = reply;
+    const showTable = () => tableDialog.show(name, table, send);
+    if (table && !description) return showTable();
+    tableDialog.close();
+    if (error) return shell.showAlert("opening", `${name} was not opened: ${error.message}`);
+    if (table) {
+      const text = [`${name} was opened.`, ...notices].join(" ");
+      shell.showAlert("opening", text, button("Read it another way", showTable));
+      if (description.query === null && !description.in_python.length) offerFile(shell, player);
+    } else shell.showAlert("opening", notices?.join(" "));
+    onOpened(reply);
+  }
+
   shell.byId("save").onclick = () => saveScenario(shell, player);
   shell.byId("open").onclick = () => shell.byId("file").click();
   shell.byId("file").onchange = async ({ target }) => {
-    const [file] = target.files;
-    if (!file) return;
-    const reply = await upload(shell, player, file);
+    if (target.files.length) await open(target.files[0]);
     target.value = "";
-    shell.showAlert(
-      "opening",
-      reply.error
-        ? `${file.name} was not opened: ${reply.error.message}`
-        : reply.notices?.join(" "),
-    );
-    if (!reply.error) onOpened(reply);
+  };
+  acceptDrops(shell, open);
+}
+
+/** Call `open(file)` for a file that is dropped on the simulator. Dragged text is left alone. */
+function acceptDrops(shell, open) {
+  const hasFiles = (event) => event.dataTransfer.types.includes("Files");
+  shell.frameElement.ondragover = (event) => {
+    if (!hasFiles(event) || shell.classList.contains("bare")) return;
+    event.preventDefault();
+    shell.classList.add("dropping");
+  };
+  shell.frameElement.ondragleave = () => shell.classList.remove("dropping");
+  shell.frameElement.ondrop = (event) => {
+    shell.classList.remove("dropping");
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    const { files } = event.dataTransfer;
+    if (files.length === 1) open(files[0]);
+    else shell.showAlert("opening", "Nothing was opened: drop one file at a time.");
   };
 }
 
@@ -48,11 +100,19 @@ async function partToSend(file, maxBytes) {
   return record ? new Blob(["<html>", record[0]]) : file;
 }
 
-async function upload(shell, player, file) {
-  // The server checks the size too, but a far larger message would close the connection.
-  const maxBytes = shell.settings.limits.upload_bytes;
-  const part = await partToSend(file, maxBytes);
-  if (part.size > maxBytes)
-    return { error: { message: `it has ${file.size} bytes; this page allows ${maxBytes}` } };
-  return player.load({ action: "file", data: base64(new Uint8Array(await part.arrayBuffer())) });
+/** Resolves to `{data}` with the file in base64, or to `{error}`. */
+async function contentsOf(file, maxBytes) {
+  try {
+    // The server checks the size too, but a far larger message would close the connection.
+    const part = await partToSend(file, maxBytes);
+    if (part.size <= maxBytes) return { data: base64(new Uint8Array(await part.arrayBuffer())) };
+  } catch {
+    return { error: { message: "it cannot be read, and may be a folder" } };
+  }
+  const message = `it has ${file.size} bytes; this page allows ${maxBytes}`;
+  return {
+    error: {
+      message: /\.[ct]sv$/i.test(file.name) ? `${message}. ${LARGE_TABLE_ADVICE}` : message,
+    },
+  };
 }

@@ -2,13 +2,12 @@
 // and its "Copy link" button copies that URL. In a notebook or a dashboard, the button offers only
 // the query string, which any Sweeplab page can open.
 
-import { button, copyToClipboard, element, roundToSignificant } from "../dom.js";
+import { copyToClipboard, element, roundToSignificant } from "../dom.js";
 import { pageKeys, pinKeys } from "../state/query.js";
-import { saveScenario } from "./files.js";
+import { offerFile } from "./files.js";
 
 /** The shortest interval between changes of the URL, whose rate browsers limit. */
 const URL_UPDATE_MILLISECONDS = 350;
-const TOO_LONG_MESSAGE = "This scenario is too long for a link. Share it as a file instead.";
 
 const urlWith = (query) => new URL(query, location.href).href;
 
@@ -82,11 +81,6 @@ export class Links {
     for (const link of this.#shell.queryAll(".full-page")) link.href = fullPage;
   }
 
-  #offerFile() {
-    const save = button("Save the file", () => saveScenario(this.#shell, this.#player));
-    this.#shell.showAlert("long-link", TOO_LONG_MESSAGE, save);
-  }
-
   async #share() {
     // During a drag, wait until it has become the scenario's motion. Do not wait otherwise, because
     // Safari allows copying only within the click itself.
@@ -98,7 +92,7 @@ export class Links {
         `A link cannot hold the ${pythonParts}, defined in Python.`,
       );
     const { query, missing } = this.#buildLink();
-    if (missing === "scenario") return this.#offerFile();
+    if (missing === "scenario") return offerFile(this.#shell, this.#player);
     this.#shell.showAlert("left-out", missing && `The link cannot hold the ${missing}.`);
     if (!this.#shell.ownsPage) {
       const advice =

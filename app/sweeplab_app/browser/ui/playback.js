@@ -3,6 +3,9 @@
 
 import { element, formatFixed, throttled, setText, roundToSignificant } from "../dom.js";
 
+/** The menu offers these multiples of a run's unit of time, to be played in a second. */
+const SPEEDS = [0.1, 0.25, 0.5, 1, 2, 4];
+
 /** Connect the controls to the player. The Restart button calls `restart`. */
 export function setUpPlayback(shell, player, restart) {
   // A run loops only until the visitor first plays, pauses, steps or seeks.
@@ -20,7 +23,16 @@ export function setUpPlayback(shell, player, restart) {
   // Pausing again makes the player fetch the exact step at the new time.
   scrubber.onchange = () => player.playing || player.play(false);
   shell.byId("speed").onchange = ({ target }) => player.setSpeed(Number(target.value));
-  player.on("speed", () => showSpeed(shell.byId("speed"), player.speed));
+  player.on("speed", () => showSpeed(shell.byId("speed"), player));
+  let timeUnit = null;
+  player.on("run", ({ detail }) => {
+    if (player.run.time_unit === timeUnit) return;
+    // The first run takes its speed from the link or from Python. A drag replays as it was made.
+    const keepsSpeed = timeUnit === null || detail.action === "keep";
+    timeUnit = player.run.time_unit;
+    if (keepsSpeed) showSpeed(shell.byId("speed"), player);
+    else player.setSpeed(timeUnit);
+  });
   shell.byId("endless").onchange = async ({ target }) => {
     const shouldPlay = !player.run || player.playing || player.clock >= player.end;
     const { error } = await player.edit("time.endless", target.checked);
@@ -47,13 +59,11 @@ export function setUpPlayback(shell, player, restart) {
   player.on("status", () => showNotices(shell, player.status));
 }
 
-/** Select `speed` in the menu. Python or a link may set a speed that needs an extra option. */
-function showSpeed(select, speed) {
-  select.querySelector(".other")?.remove();
-  if (![...select.options].some(({ value }) => Number(value) === speed)) {
-    const text = `${roundToSignificant(speed, 3)}×`;
-    select.append(element("option", { value: speed, className: "other" }, text));
-  }
+/** Offer speeds that suit the run. Python or a link may set one that needs an extra option. */
+function showSpeed(select, { speed, run }) {
+  const usual = SPEEDS.map((factor) => roundToSignificant(factor * (run?.time_unit ?? 1), 3));
+  const option = (value) => element("option", { value }, `${roundToSignificant(value, 3)}×`);
+  select.replaceChildren(...[...new Set([...usual, speed])].map(option));
   select.value = speed;
 }
 
@@ -61,7 +71,8 @@ function showProgress(shell, player) {
   const { frames, frame, time, endless, playing, clock, stalledSeconds, status } = player;
   const [min, max] = endless ? [frames.list[0]?.t ?? 0, frames.last?.t ?? 0] : [0, time.T];
   Object.assign(shell.byId("scrubber"), { min, max, value: clock });
-  setText(shell.byId("clock"), `t = ${formatFixed(frame?.t ?? 0, 2)}`);
+  const digits = Math.min(Math.max(2 - Math.round(Math.log10(player.run.time_unit)), 2), 9);
+  setText(shell.byId("clock"), `t = ${formatFixed(frame?.t ?? 0, digits)}`);
   const behind = !status.over && !endless && clock > (frames.last?.t ?? 0) + (playing ? 0.5 : 0);
   const slowed = stalledSeconds > 0.3 ? "Playback is slowed: the solver cannot keep up." : "";
   setText(

@@ -4,12 +4,13 @@ The rest of the library learns how the two differ from the `Body` protocol. To t
 the signals, a crowd is one point whose coordinates are those of all its cells, side by side.
 """
 
+from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
 from sweeplab.core.arrays import Array
-from sweeplab.core.errors import RunError
+from sweeplab.core.errors import Message, RunError
 from sweeplab.engine.bodies.crowd import Crowd
 from sweeplab.engine.bodies.particle import Particle
 from sweeplab.engine.inputs import InputSampler
@@ -37,6 +38,8 @@ class Body(Protocol):
     """Whether a run's table has the signals as further columns."""
     contact_signals: tuple[str, ...]
     """The names of the arrays that `take_contact_signals` returns."""
+    notices: Sequence[Message]
+    """What a user should know about the steps so far."""
 
     def start(self, scenario: Scenario, sampler: InputSampler) -> Past:
         """Prepare for step 0, and return the past. Raises `InputError` if cells do not fit."""
@@ -53,8 +56,10 @@ class Body(Protocol):
     def take_contact_signals(self) -> dict[str, Array]:
         """Return the contact forces of the steps since the last call, and forget them."""
 
-    def columns(self, t: Array, position: Array, average: Array) -> dict[str, NDArray[Any]]:
-        """Lay out some steps as the first columns of a table."""
+    def columns(
+        self, t: Array, position: Array, average: Array, signals: Mapping[str, Array]
+    ) -> dict[str, NDArray[Any]]:
+        """Lay out some steps as the first columns of a table. `signals` has the contact signals."""
 
 
 def body_of(scenario: Scenario) -> Body:

@@ -1,12 +1,13 @@
 """One particle, in any dimension."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sweeplab.core.arrays import Array
-from sweeplab.core.errors import RunError
+from sweeplab.core.errors import Message, RunError
 from sweeplab.engine.bodies.failures import contact_failure, step_failure
 from sweeplab.engine.contact.solver import ContactSolver
 from sweeplab.engine.inputs import InputSampler
@@ -24,6 +25,7 @@ class Particle:
     name = "particle"
     uses_scenario_past = has_classical_process = tabulates_signals = True
     contact_signals: tuple[str, ...] = ()
+    notices: Sequence[Message] = ()
 
     def __init__(self, dimension: int) -> None:
         self.description = f"dimension {dimension}"
@@ -61,7 +63,9 @@ class Particle:
     def take_contact_signals(self) -> dict[str, Array]:
         return {}
 
-    def columns(self, t: Array, position: Array, average: Array) -> dict[str, NDArray[Any]]:
+    def columns(
+        self, t: Array, position: Array, average: Array, signals: Mapping[str, Array]
+    ) -> dict[str, NDArray[Any]]:
         return {"t": t, **axis_columns(position), **axis_columns(average, "_avg")}
 
 

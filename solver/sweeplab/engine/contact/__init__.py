@@ -30,8 +30,9 @@ One step goes through the modules in this order:
 8. After the block, `engine.bodies.crowd` turns the multipliers into forces and pressures.
 
 `constraints` and `vectors` define the data that these modules share. `placement` finds the
-positions before the first step. If the force depends on the position, `relaxation` moves the
-targets at each iteration of 4, and may repeat 3 to 6 until the cells have come to rest.
+positions before the first step, and `given_start` checks those that the user gives. If the force
+depends on the position, `relaxation` moves the targets at each iteration of 4, and may repeat 3 to
+6 until the cells have come to rest.
 
 From 3 to 6, positions are measured from the set's centre, in a unit of length that is a typical
 radius. The comments call this "in radii". A force is measured by the displacement that it causes,

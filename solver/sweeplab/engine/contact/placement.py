@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweeplab.core.arrays import Array, lengths
-from sweeplab.core.errors import refusal
+from sweeplab.core.errors import InputError, refusal
 from sweeplab.core.stopping import stop_if_asked
 from sweeplab.engine.inputs import StepInputs
 from sweeplab.model.cells import Cells
@@ -27,8 +27,6 @@ from sweeplab.model.shapes.corners import area, clipped, cross
 from sweeplab.model.shapes.snapshots import resolved_outline
 
 MAX_DENSITY = np.pi / np.sqrt(12)
-# A given start may overlap by this fraction of a radius, so that it can be the end of another run.
-MAX_OVERLAP = 1e-6
 MAX_DRAWS = 200  # A cell that falls into an obstacle is drawn again at most this many times.
 
 # In an unbounded set, the cells start in a part of which they cover at most this fraction.
@@ -50,35 +48,17 @@ def starting_positions(scenario: Scenario, start: StepInputs) -> Array:
     """Return an array with one row for each cell's centre. `start` has the poses at t = 0.
 
     Raises:
-        InputError: The cells do not fit, or the start that the scenario gives has an overlap.
+        InputError: The cells do not fit.
     """
     cells, shape, pose = scenario.cells, scenario.shape, start.poses
     assert cells is not None
     obstacles = list(zip(scenario.obstacles, start.obstacle_poses(), strict=True))
-    if cells.start is not None:
-        _check_given(cells, [obstacle.placed(own_pose) for obstacle, own_pose in obstacles])
-        return np.array(cells.start)
     # The cells' forces play no part here, so they are kept out of the cache's key.
     without_forces = Cells(cells.count, cells.radius, cells.seed, radii=cells.radii)
     capsules = tuple(obstacle.placed(own_pose, pose) for obstacle, own_pose in obstacles)
     # A user's shape may have changed since an earlier run, so its packing is not cached.
     pack = _packed.__wrapped__ if shape.has_user_code else _packed
     return pose.to_world(pack(without_forces, shape, float(pose.scale[0]), capsules))[0]
-
-
-def _check_given(cells: Cells, capsules: Sequence[Capsule]) -> None:
-    """Raise `InputError` if a cell overlaps another cell or an obstacle at `cells.start`."""
-    positions, radii = np.array(cells.start), cells.sizes
-    pairs, _, depths = _overlaps(positions, radii)
-    depths /= radii[pairs].min(axis=1)
-    if len(pairs) and depths.max() > MAX_OVERLAP:
-        rule = "cells {} and {} overlap".format(*pairs[depths.argmax()])
-        raise refusal("cells.start", cells.start, rule)
-    for number, capsule in enumerate(capsules, 1):
-        depths = lengths(_escape_moves(positions, radii, [capsule])) / radii
-        if depths.max() > MAX_OVERLAP:
-            rule = f"cell {depths.argmax()} overlaps obstacle {number} at t = 0"
-            raise refusal("cells.start", cells.start, rule)
 
 
 @lru_cache(maxsize=16)
@@ -88,18 +68,15 @@ def _packed(cells: Cells, shape: Shape, scale: float, capsules: tuple[Capsule, .
     The `capsules` are in that frame too. With no container and no obstacles, the cells are packed
     into a disk of twice their area.
     """
-    radii, max_radius = cells.sizes / scale, cells.sizes.max() / scale
+    radii = cells.sizes / scale
     if isinstance(shape, Everywhere) and not capsules:
         shape = Disk(np.sqrt(2 * (radii**2).sum()))
     outline = resolved_outline(shape)
     if not shape.is_bounded(outline):
         outline = _near_origin(shape, outline, radii, capsules)
-    density = _density(outline, radii)
-    max_density = MAX_DENSITY if radii.min() == max_radius else 1.0
-    reason = f"such disks cover at most {max_density:.1%}"
-    if density < max_density:
-        random, reason = np.random.default_rng(cells.seed), "no packing was found"
-        reason += " beside the obstacles" if capsules else ""
+    density = density_of(outline, radii)
+    if density < max_density_of(radii):
+        random = np.random.default_rng(cells.seed)
         positions = _scattered(outline, cells.count, random)
         # A straight chain of cells along a flat wall is in equilibrium, and needs noise to buckle.
         for noise in (0.0, NOISE):
@@ -107,14 +84,29 @@ def _packed(cells: Cells, shape: Shape, scale: float, capsules: tuple[Capsule, .
             positions, is_clear = _pushed_apart(positions, radii, shape, capsules, noise, random)
             if is_clear:
                 return positions
+    raise not_fitting(cells, density, bool(capsules))
+
+
+def not_fitting(cells: Cells, density: float, has_obstacles: bool) -> InputError:
+    """Return the error for cells that would cover `density` of the set, or 0 if that is unknown."""
+    reason = "no packing was found" + (" beside the obstacles" if has_obstacles else "")
+    if density >= (max_density := max_density_of(cells.sizes)):
+        reason = f"such disks cover at most {max_density:.1%}"
+    if density:
+        reason = f"they would cover {density:,.0%} of it, and {reason}"
     rule = (
-        f"that many cells of radius {cells.radius:g} do not fit in the set at t = 0: they would "
-        f"cover {density:.0%} of it, and {reason}. Use fewer or smaller cells"
+        f"that many cells of radius {cells.radius:g} do not fit in the set at t = 0: {reason}. "
+        "Use fewer or smaller cells, or a larger set"
     )
-    raise refusal("cells.count", cells.count, f"{rule}, or a larger set")
+    return refusal("cells.count", cells.count, rule)
 
 
-def _density(outline: Array, radii: Array) -> float:
+def max_density_of(radii: Array) -> float:
+    """Return a bound on the fraction of a convex region that two or more disks can cover."""
+    return MAX_DENSITY if radii.min() == radii.max() else 1.0
+
+
+def density_of(outline: Array, radii: Array) -> float:
     """Return the cells' area, divided by the area that they can reach.
 
     Their centres stay in the convex polygon `outline`, so they reach the largest radius beyond it.
@@ -133,14 +125,14 @@ def _near_origin(shape: Shape, outline: Array, radii: Array, capsules: Sequence[
     for _ in range(MAX_WIDENINGS):
         part = clipped(outline, centre - half_width, centre + half_width)
         samples = _scattered(part, AREA_SAMPLES, np.random.default_rng(0))
-        free_fraction = 1 - _escape_moves(samples, radii.max(), capsules).any(axis=1).mean()
-        if _density(part, radii) < UNBOUNDED_DENSITY * free_fraction:
+        free_fraction = 1 - escape_moves(samples, radii.max(), capsules).any(axis=1).mean()
+        if density_of(part, radii) < UNBOUNDED_DENSITY * free_fraction:
             break
         half_width *= 1.1
     return part
 
 
-def _escape_moves(positions: Array, radii: Array | float, capsules: Sequence[Capsule]) -> Array:
+def escape_moves(positions: Array, radii: Array | float, capsules: Sequence[Capsule]) -> Array:
     """Return, for each cell, the sum of the moves that would take it out of each obstacle."""
     moves = np.zeros_like(positions)
     for capsule in capsules:
@@ -164,7 +156,7 @@ def _redraw_inside_obstacles(
     Pushing them out instead could trap them between the obstacle and the wall.
     """
     for _ in range(MAX_DRAWS):
-        inside = _escape_moves(positions, radii, capsules).any(axis=1)
+        inside = escape_moves(positions, radii, capsules).any(axis=1)
         if not inside.any():
             break
         positions[inside] = _scattered(outline, inside.sum(), random)
@@ -183,11 +175,11 @@ def _pushed_apart(
     for round_number in range(MAX_ROUNDS):
         stop_if_asked()
         margin = FIRST_MARGIN * MARGIN_DECAY_PER_ROUND**round_number
-        pairs, directions, depths = _overlaps(positions, radii * (1 + margin))
+        pairs, directions, depths = overlaps(positions, radii * (1 + margin))
         are_apart = (depths <= margin * radii[pairs].sum(axis=1)).all()
-        if are_apart and not _escape_moves(positions, radii, capsules).any():
+        if are_apart and not escape_moves(positions, radii, capsules).any():
             return positions, True
-        pushes = RELAXATION * _escape_moves(positions, radii * (1 + margin), capsules)
+        pushes = RELAXATION * escape_moves(positions, radii * (1 + margin), capsules)
         pair_pushes = RELAXATION / 2 * depths[:, None] * directions
         np.add.at(pushes, pairs[:, 1], pair_pushes)
         np.subtract.at(pushes, pairs[:, 0], pair_pushes)
@@ -209,7 +201,7 @@ def _scattered(outline: Array, count: int, random: np.random.Generator) -> Array
     )
 
 
-def _overlaps(positions: Array, radii: Array) -> tuple[NDArray[np.intp], Array, Array]:
+def overlaps(positions: Array, radii: Array) -> tuple[NDArray[np.intp], Array, Array]:
     """Return the overlapping pairs, the unit vectors from first to second cell, and the depths."""
     from scipy.spatial import KDTree  # This is slow to import.
 

@@ -32,6 +32,7 @@ from sweeplab.output.files.links import (
     split_query,
     to_query,
 )
+from sweeplab.output.files.measurements import Changes, cells_changes, track_changes
 from sweeplab.output.files.records import record_of
 from sweeplab.output.files.scenarios import about_reading, document_in, interpret
 from sweeplab.output.files.tables import Table
@@ -44,9 +45,11 @@ __all__ = [
     "PATHS",
     "PIN_PREFIX",
     "SECTIONS",
+    "Changes",
     "Document",
     "Table",
     "about_reading",
+    "cells_changes",
     "check_keys",
     "document_in",
     "field_of",
@@ -64,5 +67,6 @@ __all__ = [
     "split_query",
     "to_query",
     "to_toml",
+    "track_changes",
     "with_values",
 ]

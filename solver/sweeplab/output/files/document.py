@@ -179,7 +179,10 @@ def _part(section: str, table: Mapping[str, Any]) -> Part:
 
 def _cells(document: Mapping[str, Any]) -> Cells:
     table = table_of(document, "cells", settings_of(Cells))
-    require_keys("cells", table, ("count", "radius"), "[cells]")
+    if table.get("start") is None and table.get("radii") is None:
+        require_keys("cells", table, ["count"], "[cells] without start")
+    if table.get("radii") is None:
+        require_keys("cells", table, ["radius"], "[cells] without radii")
     return Cells(**table)
 
 
@@ -201,12 +204,16 @@ def require_keys(section: str, table: Mapping[str, Any], names: Iterable[str], o
 
 
 def _table_of_settings(section: str, owner: Part | Scenario) -> Document:
-    """Return the settings of `owner` as a table. Refuse a part that has fields besides them."""
+    """Return the settings of `owner` as a table. Refuse a part that has fields besides them.
+
+    TOML cannot spell None, so a setting with that value is left out.
+    """
     names = settings_of(type(owner))
     if isinstance(owner, Part) and (unsaved := unsaved_fields(owner)):
         rule = f"a scenario file cannot hold this, only {', '.join(names) or 'the type'}"
         raise refusal(owner.key(unsaved[0]), getattr(owner, unsaved[0]), rule)
-    return {name: _toml_value(f"{section}.{name}", getattr(owner, name)) for name in names}
+    values = {name: getattr(owner, name) for name in names}
+    return {k: _toml_value(f"{section}.{k}", v) for k, v in values.items() if v is not None}
 
 
 def _toml_value(key: str, value: Any) -> Any:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from sweeplab.core.errors import InputError, refusal, suggestion
+from sweeplab.model.cells import Cells
 from sweeplab.model.parts import settings_of
 from sweeplab.model.scenario import SHORT_KEYS, Scenario
 from sweeplab.model.settings import Numbers, Points, as_number, is_numeral
@@ -44,16 +45,32 @@ def with_values(document: Document, values: Mapping[str, Any]) -> Document:
         section, name = _split_key(key)
         table = changed.setdefault(section, {})
         table[name] = values[key]
-        if section in DEFAULT_KINDS:
-            settings = settings_of(kind_of(section, table))
-            if name == "type":
+        if section in DEFAULT_KINDS or section == "cells":
+            settings = settings_of(Cells if section == "cells" else kind_of(section, table))
+            if name == "type" and section != "cells":
                 changed[section] = {k: v for k, v in table.items() if k == name or k in settings}
             elif isinstance(settings.get(name), Numbers | Points) and isinstance(values[key], str):
                 table[name] = _parse_list(f"{section}.{name}", values[key])
+    if "cells" in changed:
+        changed["cells"] = _with_lists_in_step(document.get("cells", {}), changed["cells"], values)
     obstacle_values = {key: value for key, value in values.items() if key.startswith("obstacle.")}
     if obstacle_values:
         changed["obstacle"] = _with_obstacle_values(document.get("obstacle", []), obstacle_values)
     return changed
+
+
+def _with_lists_in_step(before: Document, cells: Document, values: Mapping[str, Any]) -> Document:
+    """Let new lists decide the cells' count, and let a new radius scale their radii."""
+    cells = dict(cells)
+    if (values.get("cells.start") or values.get("cells.radii")) and "cells.count" not in values:
+        cells.pop("count", None)
+    if "cells.radius" in values and "cells.radii" not in values and before.get("radii"):
+        radius = settings_of(Cells)["radius"].check("cells.radius", values["cells.radius"])
+        factor = radius / as_number(before["radius"])
+        cells["radii"] = [float(f"{each * factor:.15g}") for each in before["radii"]]
+    elif values.get("cells.radii") and "cells.radius" not in values:
+        cells.pop("radius", None)
+    return cells
 
 
 def _with_obstacle_values(tables: list[Document], values: Mapping[str, Any]) -> list[Document]:

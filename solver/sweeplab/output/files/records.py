@@ -13,14 +13,13 @@ import zlib
 from collections.abc import Callable
 from typing import Any, BinaryIO
 
+from sweeplab.core.encodings import decoded
 from sweeplab.core.errors import InputError
 from sweeplab.model.scenario import Scenario
-from sweeplab.output.files.decoding import decoded, parse_toml
+from sweeplab.output.files.decoding import parse_toml
 from sweeplab.output.files.document import Document, to_document
 from sweeplab.version import __version__
 
-# Only this much of a file is searched for its record.
-MAX_RECORD_BYTES = 128_000_000
 SIGNATURES = {b"\x89PNG": "PNG", b"GIF8": "GIF", b"%PDF": "PDF", b"PK\x03\x04": "NPZ"}
 # The record in an NPZ archive may unpack to this many times the archive's size. The margin allows
 # for a compressed archive, since NumPy stores four bytes for each character.
@@ -70,11 +69,17 @@ def result_format(data: bytes) -> str:
     return ""
 
 
-def recorded_document(file: BinaryIO, file_format: str) -> Document:
-    """Return the document in a result's record. Raises `InputError` if there is none."""
+def recorded_document(file: BinaryIO, file_format: str, max_bytes: int) -> Document:
+    """Return the document in a result's record. Raises `InputError` if there is none.
+
+    If the record must be searched for, only the first `max_bytes` of the file are searched.
+    """
     file.seek(0)
     try:
-        document = READERS[file_format](file)
+        if file_format in SEARCHERS:
+            document = SEARCHERS[file_format](file.read(max_bytes))
+        else:
+            document = READERS[file_format](file)
     except READ_ERRORS:
         raise InputError(
             f"this {file_format} file is damaged, and its scenario cannot be read"
@@ -93,8 +98,8 @@ def _scenario_in_json(text: str) -> Any:
     return json.JSONDecoder().raw_decode(text, key.end())[0] if key else None
 
 
-def _text(file: BinaryIO) -> str:
-    return decoded(file.read(MAX_RECORD_BYTES), strict=False)
+def _text(data: bytes) -> str:
+    return decoded(data, strict=False)
 
 
 def _between(text: str, opening: str, closing: str) -> str:
@@ -103,19 +108,19 @@ def _between(text: str, opening: str, closing: str) -> str:
     return text[found.end() :].partition(closing)[0] if found else ""
 
 
-def _from_svg(file: BinaryIO) -> Any:
+def _from_svg(data: bytes) -> Any:
     return _scenario_in_json(
-        html.unescape(_between(_text(file), "<dc:description>", "</dc:description>"))
+        html.unescape(_between(_text(data), "<dc:description>", "</dc:description>"))
     )
 
 
-def _from_html(file: BinaryIO) -> Any:
-    return _scenario_in_json(_between(_text(file), 'id="sweeplab-record"[^>]{0,99}>', "</script>"))
+def _from_html(data: bytes) -> Any:
+    return _scenario_in_json(_between(_text(data), 'id="sweeplab-record"[^>]{0,99}>', "</script>"))
 
 
-def _from_pdf(file: BinaryIO) -> Any:
+def _from_pdf(data: bytes) -> Any:
     """Read the PDF's subject: a string in brackets, in which a backslash escapes a character."""
-    subject = _between(file.read(MAX_RECORD_BYTES).decode("latin-1"), r"/Subject\s?\(", "\nendobj")
+    subject = _between(data.decode("latin-1"), r"/Subject\s?\(", "\nendobj")
     return _scenario_in_json(re.sub(r"\\(.)", r"\1", subject))
 
 
@@ -130,12 +135,11 @@ def _from_png(file: BinaryIO) -> Any:
         raise ValueError from error
 
 
-def _from_gif(file: BinaryIO) -> Any:
+def _from_gif(data: bytes) -> Any:
     """Read the GIF's comment, which is a series of blocks that each begin with their length.
 
     Pillow is not used, because it would also allocate memory for the pixels.
     """
-    data = file.read(MAX_RECORD_BYTES)
     comment = re.search(rb'!\xfe(?=.\{"version")', data, re.DOTALL)
     blocks, offset = [], comment.end() if comment else len(data)
     while offset < len(data) and (length := data[offset]):
@@ -162,12 +166,11 @@ def _from_npz(file: BinaryIO) -> Any:
     return parse_toml(data[header.end() :].decode(encoding).rstrip("\0").encode()) or None
 
 
-READERS: dict[str, Callable[[BinaryIO], Any]] = {
-    "JSON": lambda file: _scenario_in_json(_text(file)),
-    "NPZ": _from_npz,
+READERS: dict[str, Callable[[BinaryIO], Any]] = {"NPZ": _from_npz, "PNG": _from_png}
+SEARCHERS: dict[str, Callable[[bytes], Any]] = {
+    "JSON": lambda data: _scenario_in_json(_text(data)),
     "SVG": _from_svg,
     "PDF": _from_pdf,
-    "PNG": _from_png,
     "GIF": _from_gif,
     "HTML": _from_html,
 }

@@ -7,16 +7,19 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sweeplab.core.atomic import replacing
+from sweeplab.core.encodings import about_encoding
 from sweeplab.core.errors import InputError, Message, refusal, suggestion, warn_of
+from sweeplab.core.streams import read_up_to
 from sweeplab.model.scenario import Scenario
+from sweeplab.model.settings import as_number
 from sweeplab.output.files.authors import Opened, from_authors
 from sweeplab.output.files.bundled import presets
-from sweeplab.output.files.decoding import about_encoding, may_begin_toml, parse_toml
+from sweeplab.output.files.decoding import may_begin_toml, parse_toml
 from sweeplab.output.files.document import Builder, Document, from_document, to_toml
 from sweeplab.output.files.links import is_link, linked_document
 from sweeplab.output.files.records import recorded_document, result_format
 
-# This limit on a scenario file, in bytes, leaves room for a motion with a million samples.
+# This default limit on a scenario file, in bytes, leaves room for a motion with a million samples.
 MAX_FILE_BYTES = 128_000_000
 # This much of a file is read first, to learn its format.
 HEAD_BYTES = 2**16
@@ -36,9 +39,16 @@ def read(data: bytes) -> Opened:
 def document_in(data: bytes) -> Document:
     """Return the document in a TOML file or a saved result, which are told apart by content."""
     if TABLE_HEADER.match(data):
-        raise InputError("a table in CSV or TSV holds no scenario; one in JSON or NPZ does")
+        raise InputError(
+            "a table in CSV or TSV holds no scenario; one in JSON or NPZ does. For a measured "
+            "track or starting places, use Samples.read or Cells.read, or --track or --cells"
+        )
     file_format = result_format(data)
-    return recorded_document(io.BytesIO(data), file_format) if file_format else parse_toml(data)
+    return (
+        recorded_document(io.BytesIO(data), file_format, len(data))
+        if file_format
+        else parse_toml(data)
+    )
 
 
 def about_reading(data: bytes) -> list[Message]:
@@ -79,11 +89,11 @@ def interpret(
     return opened._replace(notices=(*notices, *opened.notices))
 
 
-def find(source: str | os.PathLike[str]) -> Opened:
+def find(source: str | os.PathLike[str], max_bytes: float | None = None) -> Opened:
     """Return the scenario that `load` would, with its notices left for the caller to show."""
     # Path.exists would raise an error for a link that is longer than any file's name can be.
     if os.path.exists(source) and not os.path.isdir(source):  # noqa: PTH110, PTH112
-        return _open_file(Path(source))
+        return _open_file(Path(source), _byte_limit(max_bytes))
     name = os.fspath(source)
     if name in presets():
         return Opened(presets()[name].scenario)
@@ -95,10 +105,10 @@ def find(source: str | os.PathLike[str]) -> Opened:
     )
 
 
-def _open_file(path: Path) -> Opened:
+def _open_file(path: Path, max_bytes: float) -> Opened:
     """Return a file's scenario for a run without the page. Any `InputError` names the file."""
     try:
-        opened = _read_file(path)
+        opened = _read_file(path, max_bytes)
     except InputError as error:
         raise InputError(f"{path}: {error}", error.key, kind=error.kind) from None
     return (
@@ -106,28 +116,37 @@ def _open_file(path: Path) -> Opened:
     )
 
 
-def _read_file(path: Path) -> Opened:
+def _read_file(path: Path, max_bytes: float) -> Opened:
     """Return a file's scenario. A large table of data, given by mistake, is refused unread."""
     with path.open("rb") as file:
-        data = file.read(HEAD_BYTES)
+        data, size = file.read(HEAD_BYTES), path.stat().st_size
         if (file_format := result_format(data)) and file.seekable():
             # A result's file may be of any size.
-            return interpret(recorded_document(file, file_format))
-        _check_size(path.stat().st_size)
+            return interpret(recorded_document(file, file_format, int(min(size, max_bytes))))
+        _check_size(size, max_bytes)
         if len(data) == HEAD_BYTES and (file_format or may_begin_toml(data)):
-            # A pipe does not tell its size, so the read itself is limited.
-            data += file.read(MAX_FILE_BYTES)
-    _check_size(len(data))
+            data += read_up_to(file, max_bytes)
+    _check_size(len(data), max_bytes)
     return read(data)
 
 
-def _check_size(size: int) -> None:
-    if size > MAX_FILE_BYTES:
-        limit = f"a scenario file, which is TOML, may have at most {MAX_FILE_BYTES // 10**6} MB"
-        raise InputError(f"the file has {size / 1e6:,.1f} MB, and {limit}")
+def _byte_limit(max_bytes: float | None) -> float:
+    """Return the user's limit on the size of a scenario file, or else the default one."""
+    if max_bytes is None:
+        return MAX_FILE_BYTES
+    if not as_number(max_bytes) >= 1:
+        raise refusal("max_bytes", max_bytes, "must be a number of at least 1, or math.inf")
+    return as_number(max_bytes)
 
 
-def load(source: str | os.PathLike[str]) -> Scenario:
+def _check_size(size: int, max_bytes: float) -> None:
+    if size > max_bytes:
+        limit = f"a scenario file, which is TOML, may have at most {max_bytes / 1e6:,g} MB"
+        advice = "In Python, max_bytes=math.inf lifts that limit"
+        raise InputError(f"the file has {size / 1e6:,.1f} MB, and {limit}. {advice}")
+
+
+def load(source: str | os.PathLike[str], *, max_bytes: float | None = None) -> Scenario:
     """Read a scenario from a file, a link or a preset.
 
     Anything worth knowing about how a file was read, such as a guessed encoding, is issued as a
@@ -135,10 +154,12 @@ def load(source: str | os.PathLike[str]) -> Scenario:
 
     Args:
         source: The path of a file, the name of a preset such as ``"paper-disk"``, or a link, tried
-            in that order. The file may be a scenario file of at most 128 MB, in Sweeplab's format
-            or in that of the paper's authors. It may also be a result that `save` wrote in any
-            format but CSV and TSV. Its contents decide, and not its name. The link may be copied
-            from the page, or be just its keys, as in ``"R=1&epsilon=2"``. Nothing is downloaded.
+            in that order. The file may be a scenario file, in Sweeplab's format or in that of the
+            paper's authors. It may also be a result that `save` wrote in any format but CSV and
+            TSV. Its contents decide, and not its name. The link may be copied from the page, or be
+            just its keys, as in ``"R=1&epsilon=2"``. Nothing is downloaded.
+        max_bytes: The largest size of a scenario file, or of the scenario in a result. The default
+            is 128 MB, and ``math.inf`` lifts the limit.
 
     Returns:
         The `Scenario`.
@@ -149,14 +170,14 @@ def load(source: str | os.PathLike[str]) -> Scenario:
     """
     if not isinstance(source, str | os.PathLike):
         raise refusal("source", source, "must be a file's path, a link or a preset's name")
-    opened = find(source)
+    opened = find(source, max_bytes)
     warn_of(opened.notices)
     return opened.scenario
 
 
-def save_scenario(scenario: Scenario, path: Path) -> None:
-    """Write a scenario file that `load` reads back as an equal scenario."""
+def save_scenario(scenario: Scenario, path: Path, max_bytes: float | None = None) -> None:
+    """Write a scenario file that `load` reads back as an equal one, given the same `max_bytes`."""
     data = to_toml(scenario).encode()
-    _check_size(len(data))
+    _check_size(len(data), _byte_limit(max_bytes))
     with replacing(path) as file:
         file.write(data)
