@@ -1,8 +1,10 @@
 """Draw each picture in docs/gallery.md by running the block of code above it."""
 
+import contextlib
 import re
 import runpy
 import tempfile
+import warnings
 from pathlib import Path
 
 import matplotlib
@@ -20,14 +22,23 @@ def examples():
 
 
 def draw(code, picture):
-    """Run an example's code, and save the figure that it leaves open to the path `picture`."""
+    """Run an example's code, and save the figure that it leaves open to the path `picture`.
+
+    Returns the example's variables.
+    """
     matplotlib.use("agg")
-    with tempfile.TemporaryDirectory() as folder:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        contextlib.chdir(folder),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "The track sets")
         script = Path(folder, "example.py")
         script.write_text(code, encoding="utf-8")
-        runpy.run_path(script)
+        variables = runpy.run_path(script)
     pyplot.savefig(picture, dpi=90, metadata={"Software": None})
     pyplot.close("all")
+    return variables
 
 
 if __name__ == "__main__":

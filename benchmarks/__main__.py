@@ -6,7 +6,7 @@ import warnings
 
 import sweeplab as sl
 
-NAMES = ("solver", "studies", "cells", "forces", "start", "page", "load", "leaks")
+NAMES = ("solver", "studies", "cells", "forces", "tables", "start", "page", "load", "leaks")
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", sl.Notice)

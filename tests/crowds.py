@@ -126,4 +126,6 @@ def radius_for(filling, count, outline):
 
 def starting_positions(scenario):
     """Return where a run places its cells, before step 0 moves them."""
+    if scenario.cells.start:
+        return np.array(scenario.cells.start)
     return placement.starting_positions(scenario, InputSampler().start(scenario))

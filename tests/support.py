@@ -16,6 +16,7 @@ from sweeplab import cli
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
+TABLES = DATA / "tables"
 
 
 def quietly(scenario):
@@ -23,6 +24,14 @@ def quietly(scenario):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", sl.Notice)
         return sl.simulate(scenario)
+
+
+def noticed(function, *arguments, **options):
+    """Call a function, and return its result and the text of each of its notices by kind."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", sl.Notice)
+        result = function(*arguments, **options)
+    return result, {each.message.kind: str(each.message) for each in caught}
 
 
 def close(actual, expected, tolerance):

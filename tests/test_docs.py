@@ -41,6 +41,15 @@ def test_the_gallery_shows_what_its_code_draws(picture, tmp_path):
     assert np.abs(drawn - shown).mean() < 0.25 * np.abs(255 - shown).mean()
 
 
+def test_the_gallery_recovers_the_parameters_to_within_the_noise(tmp_path):
+    code = next(code for picture, code in GALLERY.items() if picture.stem == "fit")
+    found = draw_gallery.draw(code, tmp_path / "fit.png")
+    jacobian = found["fit"].jac
+    standard_errors = 0.05 * np.sqrt(np.diag(np.linalg.inv(jacobian.T @ jacobian)))
+    assert (standard_errors < 0.05).all()
+    assert (np.abs(np.log([found["epsilon"] / 1.3, found["R"] / 0.7])) < 3 * standard_errors).all()
+
+
 @pytest.mark.parametrize("code", OTHERS, ids=lambda code: str(len(code)))
 def test_python_examples(code, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -132,11 +132,12 @@ def crowd(draw):
     count = draw.choice(COUNTS)
     row = np.column_stack([0.25 * np.arange(count), np.full(count, 0.9)])
     own = -0.2 * np.sin(row)
+    # The cells of the shortened row overlap.
     return sl.Cells(
         count,
         0.1,
         radii=draw.choice([None, np.linspace(0.05, 0.1, count)]),
-        start=draw.choice([None, None, row]) if count < max(COUNTS) else None,
+        start=draw.choice([None, 0.6 * row, row]) if count < max(COUNTS) else None,
         forces=draw.choice([None, None, own, lambda t: t * own]),
     )
 

@@ -5,12 +5,12 @@ import io
 from array import array
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import dropwhile, islice, pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
 from sweeplab.core.encodings import about_encoding, decoded
-from sweeplab.core.errors import InputError, Message, quoted
+from sweeplab.core.errors import InputError, Message, counted, quoted
 from sweeplab.importing.columns import Columns, columns_for, plain_name
 from sweeplab.importing.numerals import is_number
 from sweeplab.importing.table import check_row_count
@@ -19,10 +19,16 @@ from sweeplab.importing.table import check_row_count
 DELIMITERS = ("\t", ";", ",", " ")
 # The header is looked for within this many rows, and this many characters.
 HEAD_ROWS, HEAD_CHARACTERS = 200, 2**16
-COMMENT = "# "
 WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # A row of a PhysiCell file may go on with further properties of its cell, even beyond the header.
 PHYSICELL_NAMES = ["x", "y", "z", "type"]
+
+
+class Row(NamedTuple):
+    """A row's fields, and the number of the line on which it ends."""
+
+    fields: list[str]
+    last_line: int
 
 
 class Layout(NamedTuple):
@@ -61,7 +67,7 @@ class TextTable:
         fields: list[str] = []
         try:
             for row in reader:
-                if row and not row[0].startswith(COMMENT):
+                if row and not _is_comment(row):
                     fields += pick(row if len(row) == width else self._fitted(row, line))
                     line_numbers.append(line)
                 line = self._skipped_lines + reader.line_num + 1
@@ -70,73 +76,76 @@ class TextTable:
         return line_numbers, [fields[k :: len(columns)] for k in range(len(columns))]
 
     def _fitted(self, row: list[str], line: int) -> list[str]:
-        """Pad a short row. Refuse a long one, in which the fields may have shifted."""
-        width = len(self.names)
-        if "".join(row[width:]).strip() and not self._may_have_long_rows:
-            cause = (
-                "a decimal comma"
-                if self.delimiter == ","
-                else f"a {quoted(self.delimiter)} in text"
-            )
+        """Pad a short row. Refuse a row whose fields may have shifted into other columns."""
+        width, filled = len(self.names), len(_without_empty_end(row))
+        is_ragged = not any(self.names) or list(map(plain_name, self.names[:4])) == PHYSICELL_NAMES
+        # Between spaces, a missing field leaves no trace.
+        if not is_ragged and (filled > width or (self.delimiter == " " and 0 < filled < width)):
             raise InputError(
-                f"line {line:,} has {len(row)} fields, but the header has {width}: name every "
-                f"column, and put {cause} in quotation marks"
+                f"line {line:,} has {counted(filled, 'field')}, but the header has {width}: name "
+                f"every column, and quote any field that contains {quoted(self.delimiter)}"
             )
         return row + [""] * (width - len(row))
-
-    @property
-    def _may_have_long_rows(self) -> bool:
-        return not any(self.names) or list(map(plain_name, self.names[:4])) == PHYSICELL_NAMES
 
 
 def _layout_of(head: str, named: Columns) -> Layout:
     """Find the header by its names for x and y, or else by the first row of numbers below it."""
     by_name = {role: name for role, name in named.items() if not str(name).isdigit()}
-    for delimiter in DELIMITERS:
-        for last_line, row in _rows(head, delimiter):
-            if all(columns_for(axis, row, by_name) for axis in "xy"):
-                # A title such as "x and y of bead 4" has both names too, but no numbers below them.
-                below = [fields for line, fields in _rows(head, delimiter) if line > last_line]
-                if delimiter != " " or any(map(_is_data, below[:1])):
-                    return Layout(delimiter, _names_in(row, delimiter), last_line)
-    for delimiter in DELIMITERS:
-        if layout := _layout_by_numbers(head, delimiter):
+    rows_by_delimiter = {delimiter: list(_rows(head, delimiter)) for delimiter in DELIMITERS}
+    for delimiter, rows in rows_by_delimiter.items():
+        # Any title is a row of words, so between spaces a header must have numbers just below it.
+        candidates = rows
+        if delimiter == " ":
+            candidates = [above for above, below in pairwise(rows) if _is_data(below.fields)]
+        for row in candidates:
+            if all(columns_for(axis, row.fields, by_name) for axis in "xy"):
+                return Layout(delimiter, _names_in(row.fields, delimiter), row.last_line)
+    for delimiter, rows in rows_by_delimiter.items():
+        if layout := _layout_by_numbers(rows, delimiter):
             return layout
     raise InputError("no table was found: there is no header with x and y, and no row of numbers")
 
 
-def _layout_by_numbers(head: str, delimiter: str) -> Layout | None:
+def _layout_by_numbers(rows: list[Row], delimiter: str) -> Layout | None:
     """Return the layout in which the first row of numbers begins the data, if there is such a row.
 
     The header is the first row that names about as many columns. A shorter row is a title.
     """
-    rows = list(_rows(head, delimiter))
-    first = next((k for k, (_, row) in enumerate(rows) if _is_data(row)), None)
+    first = next((k for k, row in enumerate(rows) if _is_data(row.fields)), None)
     if first is None:
         return None
-    data = rows[first][1]
-    for last_line, row in rows[:first]:
-        names = _names_in(row, delimiter)
-        if len(names) >= len(data) and sum(map(bool, names)) >= max(2, len(data) - 1):
-            return Layout(delimiter, names, last_line)
-    width = max(len(row) for _, row in rows[first:])
-    return Layout(delimiter, [""] * width, rows[first - 1][0] if first else 0)
+    filled = len(_without_empty_end(rows[first].fields))
+    for row in rows[:first]:
+        names = _names_in(row.fields, delimiter)
+        if len(names) >= filled and sum(map(bool, names)) >= max(2, filled - 1):
+            return Layout(delimiter, names, row.last_line)
+    width = max(len(row.fields) for row in rows[first:])
+    return Layout(delimiter, [""] * width, rows[first - 1].last_line if first else 0)
 
 
-def _is_data(row: list[str]) -> bool:
-    return sum(map(is_number, row)) >= 2 and not row[0].startswith("#")
+def _is_data(fields: list[str]) -> bool:
+    return sum(map(is_number, fields)) >= 2 and not _is_comment(fields)
 
 
-def _names_in(row: list[str], delimiter: str) -> list[str]:
+def _is_comment(fields: list[str]) -> bool:
+    """Return whether a row begins with # as a word. A spreadsheet's #N/A is no comment."""
+    return fields[0][:2] in ("#", "# ", "##")
+
+
+def _without_empty_end(fields: list[str]) -> list[str]:
+    return list(dropwhile(lambda field: not field.strip(), reversed(fields)))[::-1]
+
+
+def _names_in(header: list[str], delimiter: str) -> list[str]:
     """Return the names in a header. NumPy begins a header with #."""
-    first = row[0].removeprefix("#").strip()
-    return [first, *row[1:]] if first or delimiter != " " else row[1:]
+    names = [header[0].removeprefix("#").strip(), *header[1:]]
+    return [name for name in names if name] if delimiter == " " else names
 
 
-def _rows(head: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """Yield the first rows that are not blank, each with the number of its last line."""
+def _rows(head: str, delimiter: str) -> Iterator[Row]:
+    """Yield the first rows that are not blank."""
     reader = csv.reader(io.StringIO(head, newline=""), delimiter=delimiter, skipinitialspace=True)
     with suppress(csv.Error):
         for row in islice(reader, HEAD_ROWS):
             if any(fields := [field.strip() for field in row]):
-                yield reader.line_num, fields
+                yield Row(fields, reader.line_num)

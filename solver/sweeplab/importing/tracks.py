@@ -58,17 +58,17 @@ def _chosen(positions: Positions, track: object) -> tuple[Positions, list[Messag
         if track is not None:
             raise ChoiceNeeded(f"no column has the id of track {quoted(track)}", "columns", "track")
         return positions, []
-    # pandas turns whole ids into floats if one is missing.
-    wanted = str(track).removesuffix(".0") if isinstance(track, float) else str(track).strip()
-    if track is None and len(ids) == 1:
-        wanted = ids[0]
-    elif track is None or wanted not in ids:
-        lack = "" if track is None else f"there is no track {quoted(wanted)}: "
+    # If any id is missing, pandas turns the id 3 into 3.0.
+    text = str(track).strip()
+    spellings = (text, text.removesuffix(".0"), f"{text}.0")
+    matches = ids if track is None else [each for each in spellings if each in ids][:1]
+    if len(matches) != 1:
+        lack = "" if track is None else f"there is no track {quoted(text)}: "
         tracks = f"{counted(len(ids), 'track')} under {quoted(positions.names['track'])}"
         raise ChoiceNeeded(f"{lack}the table has {tracks}: {listed(ids)}", "track")
     untracked = np.fromiter((each.lower() in MISSING for each in positions.ids), bool)
     notices = left_out(positions.row_word, positions.row_numbers[untracked], "track")
-    return positions.at(positions.ids == wanted), notices
+    return positions.at(positions.ids == matches[0]), notices
 
 
 def _time_twice(samples: Positions, row: int) -> InputError:

@@ -244,17 +244,6 @@ def test_an_overfull_container_is_refused_without_a_search(monkeypatch):
         sl.simulate(sl.Scenario(T=0.01, cells=sl.Cells(5000, 0.007)))
 
 
-@pytest.mark.parametrize("radius", [1e-8, 1e8])
-def test_a_given_start_is_checked_in_radii(radius):
-    def start(distance):
-        cells = sl.Cells(2, radius, start=[[0, 0], [distance * radius, 0]])
-        return starting_positions(sl.Scenario(shape=None, cells=cells))
-
-    assert start(2 - 1e-7)[1, 0] < 2 * radius
-    with pytest.raises(sl.InputError, match="cells 0 and 1 overlap"):
-        start(1.99)
-
-
 def test_the_start_depends_on_the_seed_alone():
     def start(seed):
         return starting_positions(
@@ -291,7 +280,6 @@ def test_chunking_changes_no_bit(kernel):
     [
         (sl.Cells(500, 0.2), "cells.count = 500: .*do not fit in the set at t = 0"),
         (sl.Cells(8, 0.25), "do not fit"),
-        (sl.Cells(2, 0.2, start=[[0, 0], [0.1, 0]]), "cells 0 and 1 overlap"),
     ],
 )
 def test_cells_that_do_not_fit(cells, message):
@@ -323,7 +311,10 @@ def test_the_command_line_writes_a_row_for_each_cell_and_a_figure(tmp_path):
     scenario = sl.load("cells-tumbled").replace(T=0.2)
     sl.save(scenario, tmp_path / "cells.toml")
     lines = command("run", tmp_path / "cells.toml").stdout.splitlines()
-    assert (lines[0], len(lines)) == ("t,cell,x,y,x_avg,y_avg", 1 + 11 * 45)
+    assert (lines[0], len(lines)) == (
+        "t,cell,x,y,x_avg,y_avg,radius,pressure,contacts",
+        1 + 11 * 45,
+    )
     assert lines[-1].split(",")[:3] == [
         "0.2",
         "44",
