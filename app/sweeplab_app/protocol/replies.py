@@ -83,7 +83,8 @@ class Description(TypedDict, total=False):
         form: The controls, by section.
         steps: The number of steps up to T.
         stride: The number of steps from one frame to the next.
-        time_unit: The time that playback should cover in a second, at its normal speed.
+        length_unit: A power of ten that suits the lengths in the scenario's data, and otherwise 1.
+        time_unit: Likewise for its times. Playback normally covers this time in a second.
         forced: Whether the scenario has a force.
         field: Whether a force that depends on the position is "steady" or "changing" in time, or
             None if there is no such force.
@@ -106,6 +107,7 @@ class Description(TypedDict, total=False):
     form: dict[str, dict[str, Any]]
     steps: int
     stride: int
+    length_unit: float
     time_unit: float
     forced: bool
     field: Literal["steady", "changing"] | None

@@ -58,7 +58,7 @@ def describe(
     # Other scales move the ends of the sliders in every section.
     has_same_scales = previous is not None and previous.scales == scales
     description = _summary(scenario, changed if has_same_scales else set(FIELDS))
-    description["time_unit"] = scales.time
+    description["length_unit"], description["time_unit"] = scales.length, scales.time
     changed |= scenario.fields_with_user_code  # A mutated object still equals itself.
     affects_box = {"shape", "motion", "T", "obstacles"}
     if previous and not previous.is_bounded:

@@ -22,11 +22,13 @@ from sweeplab.output.files import (
     with_values,
 )
 from sweeplab_app.protocol.limits import admit_scenario, check_sizes, check_steps, limits
+from sweeplab_app.scales import scales_of
 from sweeplab_app.session.obstacles import new_obstacle
 from sweeplab_app.session.serialisation import as_document
 
 INITIAL_CELL_COUNT = 20
-LEAD_IN_SPACING = 0.02  # The samples that lead in to a drag are about this far apart in time.
+# The samples that lead in to a drag are about this many units of time apart.
+LEAD_IN_SPACING = 0.02
 
 
 def apply_edits(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
@@ -152,12 +154,20 @@ def lead_in(scenario: Scenario, t: float) -> Samples:
     """
     if not len(outline_of(scenario.shape).drawn):
         raise InputError("this scenario has no set to drag")
-    duration = 0.0 if scenario.cells else round(min(max(t, 0), scenario.T), 9)
+    scales = scales_of(scenario)
+    time_digits, length_digits = 9 + _extra_digits(scales.time), 4 + _extra_digits(scales.length)
+    duration = 0.0 if scenario.cells else round(min(max(t, 0), scenario.T), time_digits)
     # Use at most a quarter of the allowed samples, and leave the rest for the drag itself.
     intervals = min(
-        math.ceil(duration / max(LEAD_IN_SPACING, scenario.h) - 1e-6), limits().samples // 4
+        math.ceil(duration / max(LEAD_IN_SPACING * scales.time, scenario.h) - 1e-6),
+        limits().samples // 4,
     )
     times = np.linspace(0, duration, intervals + 1)
     centre, angle, _ = scenario.motion.poses(np.maximum(t - duration + times, 0))
-    x, y, turn = np.column_stack([centre, angle]).round(4).T.tolist()
-    return Samples(times.round(9).tolist(), x, y, turn)
+    x, y, turn = np.column_stack([centre, angle]).round(length_digits).T.tolist()
+    return Samples(times.round(time_digits).tolist(), x, y, turn)
+
+
+def _extra_digits(unit: float) -> int:
+    """Return how many more decimals a number needs if it is measured in this power of ten."""
+    return max(-round(math.log10(unit)), 0)

@@ -25,6 +25,11 @@ def test_a_dropped_track_in_microns_plays_and_is_offered_as_a_file(visit):
     left, _, right, _ = visitor.scene_bounds()
     assert 200 < left < 400 and 800 < right < 1000
     assert read(visitor.download("Save the file")).scenario.motion == sl.Samples(t, x, y)
+    visitor.press("Drag the set")
+    visitor.wait_for_js("byId('drag').ariaPressed === 'true'")
+    visitor.page.keyboard.press("ArrowRight")
+    visitor.wait_for_js("byId('readout-t').textContent > 600")
+    visitor.press("Undo")
     visitor.press("Undo")
     expect(visitor.field("Duration T")).to_have_value("9")
     expect(visitor.page.get_by_role("combobox", name="Speed")).to_have_value("1")

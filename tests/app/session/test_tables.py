@@ -6,7 +6,7 @@ import runpy
 import pytest
 
 import sweeplab as sl
-from sweeplab_app.protocol.requests import Edit, Link, Request, Upload
+from sweeplab_app.protocol.requests import Edit, Grab, Link, Request, Upload
 from sweeplab_app.session.session import Session
 from sweeplab_app.tabs import TABS
 from tests.support import TABLES, noticed
@@ -105,6 +105,13 @@ def test_the_view_and_the_sliders_follow_the_data_and_come_back():
         1,
         (0.05, 3),
     )
+
+
+def test_a_drag_begins_where_a_tiny_track_is():
+    session = opened()
+    upload(session, "metres.csv", b"t,x,y\n0,0,0\n2e-10,4e-6,2e-6\n")
+    samples = session.grab(Grab(t=1e-10))["samples"]
+    assert [samples[name][-1] for name in "txy"] == [1e-10, 2e-6, 1e-6]
 
 
 def test_the_controls_of_given_cells(tmp_path):

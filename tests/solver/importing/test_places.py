@@ -1,10 +1,12 @@
 """The starting places of cells, from tables and in scenario files and links."""
 
+import numpy as np
 import pytest
 
 import sweeplab as sl
-from sweeplab.output.files import to_query
+from sweeplab.output.files import to_query, to_toml
 from sweeplab.output.files.document import to_document
+from sweeplab.output.files.scenarios import read
 from tests.support import TABLES, close, noticed
 
 THREE = [[-7, 0], [7, 0], [0, 40]]
@@ -79,6 +81,17 @@ def test_files_and_links_hold_the_lists(tmp_path, cells):
     sl.save(scenario, tmp_path / "cells.toml")
     assert sl.load(tmp_path / "cells.toml") == scenario
     assert sl.load(to_query(to_document(scenario))) == scenario
+
+
+def test_a_file_with_long_lists_is_hardly_larger_than_their_table():
+    """Otherwise the page would take a table, but not the scenario file that it saves of it."""
+    x, y = np.random.default_rng(0).normal(size=(2, 500)).round(4) * [[1], [1e-9]]
+    cells = sl.Cells(radius=1, start=np.column_stack([x, y])[:50])
+    scenario = sl.Scenario(name="a = [\\n1,\\n]", motion=sl.Samples(range(500), x, y), cells=cells)
+    text = to_toml(scenario)
+    assert read(text.encode()).scenario == scenario
+    assert max(map(len, text.splitlines())) < 100
+    assert len(text) < 1.2 * len(",".join(map(str, [*range(500), *x, *y, *x[:50], *y[:50]])))
 
 
 def test_the_lists_decide_the_count(tmp_path):

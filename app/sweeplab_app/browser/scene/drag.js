@@ -5,8 +5,14 @@
 import { boxOf, transformOutline, boxUnion } from "./geometry.js";
 
 const SECONDS_PER_SAMPLE = 0.03;
+const MAX_LEAD_SECONDS = 0.4;
 
-const roundToThousandths = (value) => Math.round(1000 * value) / 1000;
+/** Round to a thousandth of `unit`, a power of ten, or of 1 if that is smaller. */
+function roundToThousandths(value, unit = 1) {
+  const factor = Math.round(1000 / Math.min(unit, 1));
+  return Math.round(factor * value) / factor;
+}
+
 const samePose = (a, b) => a?.x === b.x && a?.y === b.y && a?.angle === b.angle;
 
 function toColumns(samples) {
@@ -44,7 +50,7 @@ export class Drag {
 
   /** How far the clock may run ahead of the server's last step, in model time. */
   get maxLead() {
-    return this.#player.time.h + 0.4;
+    return this.#player.time.h + MAX_LEAD_SECONDS * this.#player.speed;
   }
 
   /** The scenario's document with the drag so far as its motion, or null if there is no drag. */
@@ -121,7 +127,7 @@ export class Drag {
     this.#shell.byId("keep").disabled = this.#samples.length < 2;
 
     const sample = {
-      t: roundToThousandths(this.#player.clock),
+      t: roundToThousandths(this.#player.clock, this.#player.run.time_unit),
       x: pose.centre_x,
       y: pose.centre_y,
       angle: pose.angle,
@@ -143,7 +149,10 @@ export class Drag {
   move(change) {
     const pose = this.#scene.dragPose;
     if (!pose) return;
-    for (const name in change) pose[name] = roundToThousandths(change[name]);
+    for (const name in change) {
+      const unit = name === "angle" ? 1 : this.#player.run.length_unit;
+      pose[name] = roundToThousandths(change[name], unit);
+    }
     if (!this.#player.playing) this.#player.play();
     this.#player.redraw();
   }

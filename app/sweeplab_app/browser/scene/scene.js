@@ -22,7 +22,7 @@ import { DataSources } from "./sources.js";
 import { Viewport } from "./viewport.js";
 import { obstacleOutlines, movingSetOutline, outsideOf, wallOutline } from "./walls.js";
 
-/** With a time step h of at least this size, a trail has a marker at every step. */
+/** With a time step h of this many units of time or more, a trail has a marker at every step. */
 const MIN_MARKED_TIME_STEP = 0.04;
 const MAX_MARKERS = 600;
 
@@ -171,7 +171,8 @@ export class Scene {
         frame.run.forced &&
         balanceLayers(frame, position, this.#markerPixelSize)),
     };
-    const showsMarkers = time.h >= MIN_MARKED_TIME_STEP && framesSoFar.length <= MAX_MARKERS;
+    const showsMarkers =
+      time.h >= MIN_MARKED_TIME_STEP * run.time_unit && framesSoFar.length <= MAX_MARKERS;
     // A trace is a point with its trail. `layer` is its switch in the legend, `marker` and `prefix`
     // name its data sources, and `suffix` names its columns in a frame.
     const addTrace = (layer, marker, prefix, suffix, coordinates) => {

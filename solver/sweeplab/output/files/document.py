@@ -4,6 +4,7 @@ A document is the contents of a scenario file, as nested dictionaries of numbers
 Each section, such as ``[kernel]``, is one table. docs/scenarios.md describes the format.
 """
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
@@ -20,6 +21,11 @@ Document: TypeAlias = dict[str, Any]
 Builder: TypeAlias = Callable[[Document], Scenario]
 
 FORMAT = 1
+# This matches an array as tomli-w writes it, and captures its items. Text never has a line break.
+ARRAY = re.compile(r" = \[\n([-+.,\[\]\de\s]+?)\n\]")
+# An item of such an array is a point in brackets, or a number.
+ITEM = re.compile(r"\[[^\]]*\]|[^,]+")
+LINE_WIDTH = 80
 # These sections have a key `type`, which takes this value if it is left out.
 DEFAULT_KINDS = {"kernel": "exponential", "shape": "disk", "motion": "lissajous"}
 # These sections describe a vector that may vary, by the keys `x` and `y`.
@@ -93,7 +99,18 @@ def as_toml(document: Document) -> str:
     """
     rest = {key: value for key, value in document.items() if key != "obstacle"}
     sections = (f"\n[[obstacle]]\n{tomli_w.dumps(each)}" for each in document.get("obstacle", []))
-    return tomli_w.dumps(rest) + "".join(sections)
+    return ARRAY.sub(_compact, tomli_w.dumps(rest)) + "".join(sections)
+
+
+def _compact(array: re.Match[str]) -> str:
+    """Put several numbers on each line of an array. tomli-w gives each number a line of its own."""
+    bare = "".join(array[1].split()).replace(",]", "]")
+    items = [item.replace(",", ", ") for item in ITEM.findall(bare)]
+    per_line = max(LINE_WIDTH // (max(map(len, items)) + 2), 1)
+    lines = [", ".join(items[k : k + per_line]) for k in range(0, len(items), per_line)]
+    if len(lines) == 1:
+        return f" = [{lines[0]}]"
+    return " = [\n" + "".join(f"  {line},\n" for line in lines) + "]"
 
 
 def section_of(scenario: Scenario, section: str) -> Any:
