@@ -29,7 +29,8 @@ class Described(NamedTuple):
     """The scenario that the browser was last told of, with the results that are worth keeping.
 
     `box` has two corners of a box around the set's motion. `start` has two points, near where the
-    particle and its average begin. The scene's bounds must hold all four.
+    particle and its average begin. The scene's bounds must hold all four. `scales` are those
+    that the sliders were fitted to.
     """
 
     scenario: Scenario

@@ -41,6 +41,8 @@ CONTAINERS = {
     "disk": "A disk at rest around them",
     "none": "No set",
 }
+# ImageJ gives text the ending .xls. A true workbook is refused, with advice to save it as CSV.
+TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".xls", ".xlsx", ".ods")
 MAX_COLUMNS = 1000
 ABOUT_UNITS = Message(
     "The set and the memory are now in the table's units, and may need new sizes."
@@ -50,15 +52,17 @@ ABOUT_UNITS = Message(
 def table_in(name: str, data: bytes) -> TextTable | None:
     """Return the table in an uploaded file, or None if the file is meant as something else."""
     ending = PurePosixPath(name).suffix.lower()
-    if ending in (".csv", ".tsv", ".xlsx", ".ods"):  # A workbook is refused with advice.
+    if ending not in TABLE_ENDINGS:
+        return None
+    with suppress(InputError):
+        if document_in(data):
+            return None  # A scenario opens under any name.
+    try:
         return TextTable(data, {})
-    if ending in (".txt", ".dat", ".xls"):  # ImageJ gives text the ending .xls.
-        try:
-            document_in(data)
-        except InputError:
-            with suppress(InputError):
-                return TextTable(data, {})
-    return None
+    except InputError:
+        if ending == ".txt":
+            return None  # It is more likely a scenario with a mistake, which has its own message.
+        raise
 
 
 class TableReading:

@@ -33,47 +33,49 @@ def decoded(data: bytes, strict: bool = True) -> str:
     If `strict` is false, nothing is raised: the data may be cut short, or may not be text at all.
     """
     if strict:
-        return _decode_with_notice(data)[0]
+        return decoded_with_notice(data)[0]
     return data.decode(_expected_encoding(data), "replace").lstrip("\ufeff")
 
 
 def about_encoding(data: bytes) -> list[Message]:
     """Return a notice if the encoding had to be guessed, unless only comments are affected."""
-    text, notice = _decode_with_notice(data)
+    text, notice = decoded_with_notice(data)
     if notice and any(not line.isascii() and not line.startswith("#") for line in _lines(text)):
-        return [Message(notice, "guessed-encoding")]
+        return [notice]
     return []
 
 
 def _lines(text: str) -> list[str]:
-    return [line.strip(" \t") for line in re.split("\r+\n?|\n", text)]
+    return [line.strip(" \t") for line in re.sub("\r+\n?", "\n", text).split("\n")]
 
 
-def _decode_with_notice(data: bytes) -> tuple[str, str]:
-    """Return the text, and a notice if it is not in the expected encoding, or else ""."""
+def decoded_with_notice(data: bytes) -> tuple[str, Message | None]:
+    """Return the text of a file, and a notice if it is not in the expected encoding."""
     encoding = _expected_encoding(data)
     with suppress(UnicodeDecodeError):
-        return data.decode(encoding).lstrip("\ufeff"), ""
+        return data.decode(encoding).lstrip("\ufeff"), None
     if encoding.startswith("utf-8"):
         text = data.decode("utf-8", "replace")
         # If at least half of the non-ASCII characters decode, this is UTF-8 with stray bytes.
         if len(re.findall("[^\x00-\x7f\ufffd]", text)) >= text.count("\ufffd"):
-            return text.lstrip("\ufeff"), (
+            return text.lstrip("\ufeff"), Message(
                 "The file was read as UTF-8, but it has bytes that are not, each of which became "
-                f"�: {_first_line_with('�', text)}."
+                f"�: {_first_line_with('�', text)}.",
+                "guessed-encoding",
             )
         with suppress(UnicodeDecodeError):
             text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252")
-            return text, (
+            return text, Message(
                 "The file is not in UTF-8, so it was read as Windows-1252: "
-                f"{_first_line_with(NOT_ASCII, text)}. If that is garbled, save the file as UTF-8."
+                f"{_first_line_with(NOT_ASCII, text)}. If that is garbled, save the file as UTF-8.",
+                "guessed-encoding",
             )
     raise InputError("the file is not text in UTF-8, UTF-16 or Windows-1252")
 
 
 def _first_line_with(pattern: str, text: str) -> str:
     """Quote the first line that matches. Comments come last, as a garbled one does no harm."""
-    lines = enumerate(_lines(text), 1)
+    lines = ((n, line) for n, line in enumerate(_lines(text), 1) if not line.isascii())
     found = [(line.startswith("#"), n, line) for n, line in lines if re.search(pattern, line)]
     _, number, line = min(found)
     return f"line {number} is {quoted(line)}"

@@ -9,7 +9,7 @@ from itertools import dropwhile, islice, pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
-from sweeplab.core.encodings import about_encoding, decoded
+from sweeplab.core.encodings import decoded_with_notice
 from sweeplab.core.errors import InputError, Message, counted, quoted
 from sweeplab.importing.columns import Columns, columns_for, plain_name
 from sweeplab.importing.numerals import is_number
@@ -47,13 +47,13 @@ class TextTable:
     def __init__(self, data: bytes, named: Columns) -> None:
         if data.startswith(WORKBOOK_SIGNATURES):
             raise InputError("the file is a workbook or an archive: save the table as CSV")
-        text = decoded(data)
+        text, guess = decoded_with_notice(data)
         check_row_count((text.count("\n") or text.count("\r")) - 1)
         head = text[:HEAD_CHARACTERS]
         if "\0" in head:
             raise InputError("the file is not text: save the table as CSV")
         self.delimiter, self.names, self._skipped_lines = _layout_of(head, named)
-        self.notices: Sequence[Message] = about_encoding(data)
+        self.notices: Sequence[Message] = [guess] if guess else []
         # A stream of bytes takes a quarter of the memory that `io.StringIO` would.
         self._utf8 = text.encode()
 
@@ -62,30 +62,34 @@ class TextTable:
         stream = io.TextIOWrapper(io.BytesIO(self._utf8), "utf-8", newline="")
         lines = islice(stream, self._skipped_lines, None)
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
-        width, pick = len(self.names), itemgetter(*columns)
+        is_ragged = not any(self.names) or list(map(plain_name, self.names[:4])) == PHYSICELL_NAMES
+        width, needed, pick = len(self.names), max(columns) + 1, itemgetter(*columns)
         line_numbers, line = array("q"), self._skipped_lines + 1
         fields: list[str] = []
         try:
             for row in reader:
                 if row and not _is_comment(row):
-                    fields += pick(row if len(row) == width else self._fitted(row, line))
+                    if len(row) != width and not is_ragged:
+                        self._check_length(row, line)
+                    if len(row) >= needed:
+                        fields += pick(row)
+                    else:
+                        fields += [row[k] if k < len(row) else "" for k in columns]
                     line_numbers.append(line)
                 line = self._skipped_lines + reader.line_num + 1
         except csv.Error as error:
-            raise InputError(f"line {line:,} has a stray quotation mark: {error}") from None
+            raise InputError(f"line {line:,} may have a stray quotation mark: {error}") from None
         return line_numbers, [fields[k :: len(columns)] for k in range(len(columns))]
 
-    def _fitted(self, row: list[str], line: int) -> list[str]:
-        """Pad a short row. Refuse a row whose fields may have shifted into other columns."""
+    def _check_length(self, row: list[str], line: int) -> None:
+        """Refuse a row whose fields may have shifted into other columns."""
         width, filled = len(self.names), len(_without_empty_end(row))
-        is_ragged = not any(self.names) or list(map(plain_name, self.names[:4])) == PHYSICELL_NAMES
         # Between spaces, a missing field leaves no trace.
-        if not is_ragged and (filled > width or (self.delimiter == " " and 0 < filled < width)):
+        if filled > width or (self.delimiter == " " and 0 < filled < width):
             raise InputError(
                 f"line {line:,} has {counted(filled, 'field')}, but the header has {width}: name "
                 f"every column, and quote any field that contains {quoted(self.delimiter)}"
             )
-        return row + [""] * (width - len(row))
 
 
 def _layout_of(head: str, named: Columns) -> Layout:

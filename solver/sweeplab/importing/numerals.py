@@ -15,6 +15,8 @@ GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([,'’\s]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([.'’\s]\d{3})+(,\d*)?"),
 }
+# This matches a field that does not tell the mark: one with no mark, or a number such as 1,234.
+FITS_BOTH_MARKS = re.compile(r"[^.,]*|\s*[-+−]?[1-9]\d{0,2}[.,]\d{3}\s*")
 GROUP_SEPARATOR = {".": re.compile(r"[,'’\s]"), ",": re.compile(r"[.'’\s]")}
 
 
@@ -64,10 +66,10 @@ def decimal_mark(
     doubt = ""
     for row_number, *fields in zip(row_numbers, *columns, strict=True):
         for text in fields:
-            marks = [mark for mark in DECIMAL_MARKS if math.isfinite(number_in(text, mark))]
-            if len(marks) == 1:
-                return marks[0]
-            if marks and unusual in text and not doubt:
+            if not FITS_BOTH_MARKS.fullmatch(text):
+                if marks := [m for m in DECIMAL_MARKS if math.isfinite(number_in(text, m))]:
+                    return marks[0]
+            elif unusual in text and not doubt:
                 doubt = (
                     f"{table.row_word} {row_number:,}: {quoted(text)} may have "
                     f"{DECIMAL_MARKS[unusual]} or a thousands separator, and no number tells which"

@@ -89,6 +89,8 @@ class Cells(Part):
             object.__setattr__(self, name, value)
 
         kinds = settings_of(type(self)) | {"forces": Points()}
+        if self.count is not None:
+            kinds["count"].check(self.key("count"), self.count)  # Long lists take long to check.
         for name in PER_CELL:
             value = getattr(self, name)
             if name == "forces" and callable(value):

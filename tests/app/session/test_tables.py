@@ -151,9 +151,11 @@ def test_the_pages_limits_hold_for_tables(header, problem):
     assert problem in upload(opened(), "long.csv", data)["table"]["problem"]
 
 
-def test_a_text_file_may_be_a_scenario_and_a_name_is_never_opened():
+def test_a_scenario_opens_under_any_name_and_a_name_is_never_opened():
     session = opened()
-    upload(session, "scenario.txt", b'[shape]\ntype = "formula"\ng = "min(1, x, y, 2)"')
+    upload(session, "scenario.csv", b'[shape]\ntype = "formula"\ng = "min(1, x, y, 2)"')
     assert session.scenario.shape.kind == "formula"
+    with pytest.raises(sl.InputError, match="a setting is written key = value"):
+        upload(session, "scenario.txt", b"format: 1")
     with pytest.raises(sl.InputError, match="no table was found"):
         upload(session, str(TABLES / "daughters.csv"), b"")

@@ -118,7 +118,7 @@ def test_any_numbers_come_back_exactly(tmp_path_factory, points, delimiter, mark
         ("t,x,y\n0,1,5,2,5\n", "line 2 has 5 fields, but the header has 3"),
         ("t x y n\n0 1 2 7\n3 4 7\n", "line 3 has 3 fields, but the header has 4"),
         ("x (m) y (m) t\n1 2 3\n", "line 2 has 3 fields, but the header has 5"),
-        ('t,x,y,n\n0,1,2,"a\n1,1,2,b\n', "line 2 has a stray quotation mark"),
+        ('t,x,y,n\n0,1,2,"a\n1,1,2,b\n', "line 2 may have a stray quotation mark"),
         ('t,x,y,n\n0,1,2,"a\nb"\n1,inf,2\n', 'line 4: "inf" under "x" must be a finite number'),
         ("t,x,y\n0:00:01,1,2\n", 'line 2: "0:00:01" under "t" must be a finite number'),
         ("t,x,y\n0,1,2\n,1,2\n", 'line 3 has a position but no "t"'),

@@ -8,7 +8,7 @@ from sweeplab.core.errors import InputError, refusal, suggestion
 from sweeplab.model.cells import Cells
 from sweeplab.model.parts import settings_of
 from sweeplab.model.scenario import SHORT_KEYS, Scenario
-from sweeplab.model.settings import Numbers, Points, as_number, is_numeral
+from sweeplab.model.settings import Number, Numbers, Points, as_number, is_numeral
 from sweeplab.output.files.document import DEFAULT_KINDS, SECTIONS, Document, kind_of
 
 COMMA_OR_BRACKET = re.compile(r"([,()\[\]{}])")
@@ -65,9 +65,9 @@ def _with_lists_in_step(before: Document, cells: Document, values: Mapping[str, 
     if (values.get("cells.start") or values.get("cells.radii")) and "cells.count" not in values:
         cells.pop("count", None)
     if "cells.radius" in values and "cells.radii" not in values and before.get("radii"):
-        radius = settings_of(Cells)["radius"].check("cells.radius", values["cells.radius"])
-        factor = radius / as_number(before["radius"])
-        cells["radii"] = [float(f"{each * factor:.15g}") for each in before["radii"]]
+        old = Cells(radius=before.get("radius"), radii=before["radii"])
+        factor = Number(above=0).check("cells.radius", values["cells.radius"]) / old.radius
+        cells["radii"] = [float(f"{each * factor:.15g}") for each in old.sizes]
     elif values.get("cells.radii") and "cells.radius" not in values:
         cells.pop("radius", None)
     return cells
