@@ -11,6 +11,7 @@ from sweeplab.model.variants import both_pasts
 from sweeplab.output.figures import convergence_charts
 from sweeplab.studies.convergence import Convergence
 from sweeplab.studies.notices import distinct
+from sweeplab_app.scales import scales_of
 from sweeplab_app.tabs.base import (
     Finding,
     Options,
@@ -23,14 +24,18 @@ from sweeplab_app.tabs.base import (
 
 
 def _options(scenario: Scenario, chosen: Values) -> Options:
-    help = "The smallest step is h = 2⁻ᵏ. Errors are measured against a run with a quarter of that."
+    unit = scales_of(scenario).time
+    step = "2⁻ᵏ" if unit == 1 else f"{unit:g} × 2⁻ᵏ"
+    help = f"The smallest step is h = {step}. "
+    help += "Errors are measured against a run with a quarter of that."
     return {
         "finest": Whole("Finest level k", help, at_least=4, at_most=20, slider=(4, 12), example=8)
     }
 
 
 def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
-    steps = [2.0**-k for k in range(2, values["finest"] + 1)]
+    unit = scales_of(scenario).time
+    steps = [unit * 2.0**-k for k in range(2, values["finest"] + 1)]
     check_step_limit(scenario.T, steps[-1] / 4)
     cases = [(scheme, *past) for scheme in SCHEMES for past in both_pasts(scenario).items()]
     results, pieces = {}, []

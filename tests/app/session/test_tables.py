@@ -100,6 +100,9 @@ def test_the_view_and_the_sliders_follow_the_data_and_come_back():
             low <= min(value, controls[key]["value"]) <= max(value, controls[key]["value"]) <= high
         )
     assert TABS["sweep"].values(session.scenario, {"first": "shape.R"})["to shape.R"] >= 100
+    tab = TABS["convergence"]
+    report = tab.report(session.scenario, tab.values(session.scenario, {}), lambda fraction: None)
+    assert report.table["h"].max() == description["time_unit"] / 4
     description = edit(session, {"motion.type": "lissajous"})
     assert (description["time_unit"], controls_in(description)["shape.R"]["range"]) == (
         1,
