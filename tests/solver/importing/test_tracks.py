@@ -156,6 +156,12 @@ def test_the_user_settles_what_is_in_doubt(read):
             read("t,x,y\n0,1,2\n", **options)
 
 
+def test_times_are_shifted_as_decimals(read):
+    text = "t,x,y\n0.1,0,0\n0.3,0,0\n"
+    assert read(text)[0].t == (0, 0.2)
+    assert read(text.replace("0.", "1700000000."))[0].t == (0, 0.2)
+
+
 def test_track_ids_are_text(read):
     text = "t,x,y,particle\n0,1,0,7\n0,2,0,007\n0,3,0,=1+1\n0,4,0,8.0\n"
     assert [read(text, each)[0].x[0] for each in (7, "007", "=1+1", 8, 7.0)] == [1, 2, 3, 4, 1]

@@ -65,7 +65,7 @@ def _with_lists_in_step(before: Document, cells: Document, values: Mapping[str, 
     if (values.get("cells.start") or values.get("cells.radii")) and "cells.count" not in values:
         cells.pop("count", None)
     if "cells.radius" in values and "cells.radii" not in values and before.get("radii"):
-        old = Cells(radius=before.get("radius"), radii=before["radii"])
+        old = Cells(**{name: before[name] for name in ("radius", "radii") if name in before})
         factor = Number(above=0).check("cells.radius", values["cells.radius"]) / old.radius
         cells["radii"] = [float(f"{each * factor:.15g}") for each in old.sizes]
     elif values.get("cells.radii") and "cells.radius" not in values:
