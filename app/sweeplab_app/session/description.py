@@ -58,8 +58,7 @@ def describe(
     scales = scales_of(scenario)
     # Other scales move the ends of the sliders in every section.
     has_same_scales = previous is not None and previous.scales == scales
-    description = _summary(scenario, changed if has_same_scales else set(FIELDS))
-    description["length_unit"], description["time_unit"] = scales.length, scales.time
+    description = _summary(scenario, changed if has_same_scales else set(FIELDS), scales)
     changed |= scenario.fields_with_user_code  # A mutated object still equals itself.
     affects_box = {"shape", "motion", "T", "obstacles"}
     if previous and not previous.is_bounded:
@@ -90,7 +89,7 @@ def describe(
     return description, Described(scenario, box, is_bounded, start, scales)
 
 
-def _summary(scenario: Scenario, changed: set[str]) -> Description:
+def _summary(scenario: Scenario, changed: set[str], scales: Scales) -> Description:
     """Return the fields that every description has, with the controls of the changed sections."""
     document, in_python = as_document(scenario)
     sections = {section for section in SECTIONS if field_of(section) in changed}
@@ -105,9 +104,11 @@ def _summary(scenario: Scenario, changed: set[str]) -> Description:
         "in_python": in_python,
         "query": None if in_python else _query(document),
         "preset": preset_name(scenario, document),
-        "form": build_form(scenario, document, in_python, sections),
+        "form": build_form(scenario, document, in_python, sections, scales),
         "steps": scenario.steps,
         "stride": stride_for(scenario),
+        "length_unit": scales.length,
+        "time_unit": scales.time,
         "forced": scenario.forced,
         "field": _field_kind(scenario),
     }

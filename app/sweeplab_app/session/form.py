@@ -13,7 +13,7 @@ from sweeplab.output.files import DEFAULT_KINDS, Document, kind_of
 from sweeplab_app.glossary import GLOSSARY
 from sweeplab_app.protocol.limits import limits
 from sweeplab_app.protocol.replies import Control
-from sweeplab_app.scales import Scales, Slider, scales_of
+from sweeplab_app.scales import Scales, Slider
 
 TITLES = {
     "kernel": "Memory",
@@ -44,15 +44,19 @@ MAX_SHOWN_LIST_LENGTH = 60
 
 
 def build_form(
-    scenario: Scenario, document: Document, in_python: Collection[str], wanted: Collection[str]
+    scenario: Scenario,
+    document: Document,
+    in_python: Collection[str],
+    wanted: Collection[str],
+    scales: Scales,
 ) -> dict[str, dict[str, Any]]:
     """Return the `wanted` sections of the form, in the page's order.
 
     `document` and `in_python` are the result of `as_document(scenario)`. A section that is listed
     in `in_python` has a note and no controls. If there are parameters, all sections are returned,
-    because any edit of a formula may move a parameter's slider.
+    because any edit of a formula may move a parameter's slider. The sliders are fitted to `scales`.
     """
-    form, scales = {}, scales_of(scenario)
+    form = {}
     unplaced = dict(scenario.parameters)
     used = {each.key: each.parameters_used for each in formulas_in(scenario)} if unplaced else {}
     for section, title in TITLES.items():

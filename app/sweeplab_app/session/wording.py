@@ -11,6 +11,7 @@ from sweeplab import Cells, InputError, RunError, Scenario
 from sweeplab.core.errors import quoted
 from sweeplab.model.parts import settings_of
 from sweeplab_app.protocol.replies import Problem, Remedy
+from sweeplab_app.scales import Scales
 from sweeplab_app.session.form import TITLES, build_form
 from sweeplab_app.session.serialisation import as_document
 
@@ -50,7 +51,8 @@ def _labels(scenario: Scenario) -> dict[str, str]:
     labels = {"[parameters]": TITLES["parameters"]}
     # A table of cells may be refused before the scenario has any, and so before they have controls.
     labels |= {f"cells.{name}": setting.label for name, setting in settings_of(Cells).items()}
-    for section in build_form(scenario, *as_document(scenario), TITLES).values():
+    # The labels do not depend on the scales.
+    for section in build_form(scenario, *as_document(scenario), TITLES, Scales()).values():
         for control in section["controls"]:
             for each in control, *control.get("axes", ()):
                 labels[each["key"]] = each["label"]

@@ -12,7 +12,7 @@ from sweeplab.model.variants import sweepable
 from sweeplab.output.figures import charts_of
 from sweeplab.studies.sweep import METRICS
 from sweeplab_app.protocol.limits import check_cell_count, limits
-from sweeplab_app.scales import Slider, scales_of
+from sweeplab_app.scales import Scales, Slider, scales_of
 from sweeplab_app.tabs.base import (
     Finding,
     Options,
@@ -39,15 +39,15 @@ DEFAULT_RANGES = {"kernel.epsilon": (0.05, 50), "time.h": (0.002, 0.5)}
 
 
 def _slider(
-    scenario: Scenario, key: str, setting: Setting, ends: tuple[float, float] | None = None
+    scales: Scales, key: str, setting: Setting, ends: tuple[float, float] | None = None
 ) -> Slider:
-    """Return a setting's slider, or one with other `ends`, fitted to the scenario's data."""
+    """Return a setting's slider, or one with other `ends`, fitted to the `scales`."""
     ends = ends or getattr(setting, "slider", None) or (-5, 5)
-    return scales_of(scenario).fitted(key, Slider(ends, getattr(setting, "logarithmic", False)))
+    return scales.fitted(key, Slider(ends, getattr(setting, "logarithmic", False)))
 
 
 def _options(scenario: Scenario, chosen: Values) -> Options:
-    known = sweepable(scenario)
+    known, scales = sweepable(scenario), scales_of(scenario)
     titles = {key: setting.label for key, setting in known.items()}
     first = chosen["first"] if chosen.get("first") in titles else next(iter(known))
     others = {NO_SECOND_AXIS: NO_SECOND_AXIS} | {key: titles[key] for key in known if key != first}
@@ -68,8 +68,8 @@ def _options(scenario: Scenario, chosen: Values) -> Options:
         options[slot] = Choice(label, options=tuple(names), titles=names, example=key)
         if key != NO_SECOND_AXIS:
             setting = known[key]
-            slider, logarithmic = _slider(scenario, key, setting)
-            ends = _slider(scenario, key, setting, DEFAULT_RANGES.get(key)).ends
+            slider, logarithmic = _slider(scales, key, setting)
+            ends = _slider(scales, key, setting, DEFAULT_RANGES.get(key)).ends
             for end, example in zip(("from", "to"), ends, strict=True):
                 above = 0 if logarithmic else -np.inf
                 options[f"{end} {key}"] = Number(
@@ -86,9 +86,9 @@ def _report(scenario: Scenario, values: Values, progress: Progress) -> Report:
     known = sweepable(scenario)
     keys = [key for key in (values["first"], values["second"]) if key != NO_SECOND_AXIS]
     limits().require("sweep_points", values["points"] ** len(keys), "the sweep", "points")
-    over = {}
+    over, scales = {}, scales_of(scenario)
     for key in keys:
-        spread = np.geomspace if _slider(scenario, key, known[key]).logarithmic else np.linspace
+        spread = np.geomspace if _slider(scales, key, known[key]).logarithmic else np.linspace
         spaced = spread(values[f"from {key}"], values[f"to {key}"], values["points"])
         style = ".0f" if isinstance(known[key], Whole) else ".5g"
         over[key] = sorted({float(format(value, style)) for value in spaced})

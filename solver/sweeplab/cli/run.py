@@ -7,12 +7,7 @@ from typing import Annotated
 
 import typer
 
-from sweeplab.cli.console import (
-    format_of,
-    open_output,
-    output_option,
-    print_notices,
-)
+from sweeplab.cli.console import format_of, open_output, output_option, print_notices
 from sweeplab.cli.ranges import RANGE_FORMS, parse_ranges
 from sweeplab.cli.scenario_options import ScenarioArgument, ScenarioOptions, with_scenario_options
 from sweeplab.core.errors import InputError, RunError, refusal

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -109,12 +109,17 @@ class ScenarioOptions:
                 raise refusal(flag, value, "needs --track FILE or --cells FILE")
         purposes = [name for name, path in (("track", self.track), ("cells", self.cells)) if path]
         roles = dict.fromkeys(role for purpose in purposes for role in ROLES[purpose])
-        for role in _parse_columns(self.columns or []):
+        for role in self._named_columns():
             if role not in roles:
                 raise not_among("--column", role, roles)
 
+    def _named_columns(self) -> dict[str, str | None]:
+        """Return the name that `--column` gives for each role. An empty name becomes None."""
+        names = _parse_pairs("--column", self.columns or [], "ROLE=NAME, such as t=seconds", {})
+        return {role: name or None for role, name in names.items()}
+
     def _positions(self, path: Path, purpose: str) -> Positions:
-        columns = _parse_columns(self.columns or [])
+        columns = self._named_columns()
         named = {role: name for role, name in columns.items() if role in ROLES[purpose]}
         return read_positions(path, purpose, named, self.decimal)
 
@@ -138,30 +143,26 @@ def with_scenario_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def _parse_changes(changes: list[str]) -> dict[str, str]:
     """Parse the KEY=VALUE texts of `--set`, and return each value under its full key."""
-    values = {}
-    for change in changes:
-        key, equals, value = (part.strip() for part in change.partition("="))
-        key = SHORT_KEYS.get(key, key)
-        if not equals:
-            raise refusal("--set", change, "must be KEY=VALUE, such as epsilon=2")
-        if key in values:
-            raise refusal("--set", change, f"{key} is given twice")
+    values = _parse_pairs("--set", changes, "KEY=VALUE, such as epsilon=2", SHORT_KEYS)
+    for change, (key, value) in zip(changes, values.items(), strict=True):
         if key == "preset":
             raise refusal("--set", change, "a preset's name goes in the place of SCENARIO")
         if not scenario_values({key: value}):
             raise refusal("--set", change, "this key of a link is about the page, not the scenario")
-        values[key] = value
     return values
 
 
-def _parse_columns(texts: list[str]) -> dict[str, str | None]:
-    """Parse the ROLE=NAME texts of `--column`. An empty name becomes None."""
-    columns: dict[str, str | None] = {}
+def _parse_pairs(
+    flag: str, texts: list[str], form: str, full_keys: Mapping[str, str]
+) -> dict[str, str]:
+    """Split each text of an option at its first =. `full_keys` spells out any short key."""
+    values = {}
     for text in texts:
-        role, equals, name = (part.strip() for part in text.partition("="))
+        key, equals, value = (part.strip() for part in text.partition("="))
+        key = full_keys.get(key, key)
         if not equals:
-            raise refusal("--column", text, "must be ROLE=NAME, such as t=seconds")
-        if role in columns:
-            raise refusal("--column", text, f"{role} is given twice")
-        columns[role] = name or None
-    return columns
+            raise refusal(flag, text, f"must be {form}")
+        if key in values:
+            raise refusal(flag, text, f"{key} is given twice")
+        values[key] = value
+    return values

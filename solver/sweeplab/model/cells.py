@@ -101,6 +101,7 @@ class Cells(Part):
             store("radius", max(self.radii))
         if self.count is None and (listed := self.start or self.radii):
             store("count", len(listed))
+        # `Part.__post_init__` would check the long lists a second time.
         for name, kind in kinds.items():
             if name not in PER_CELL:
                 store(name, kind.check(self.key(name), getattr(self, name)))

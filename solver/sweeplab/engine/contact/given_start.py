@@ -16,6 +16,7 @@ from sweeplab.engine.contact.placement import (
     overlaps,
 )
 from sweeplab.engine.inputs import StepInputs
+from sweeplab.model.cells import Cells
 from sweeplab.model.scenario import Scenario
 from sweeplab.model.shapes import Everywhere
 from sweeplab.model.shapes.snapshots import resolved_outline
@@ -45,7 +46,7 @@ class GivenStart:
         cells, shape, pose = scenario.cells, scenario.shape, inputs.poses
         assert cells is not None
         self.positions, radii = np.array(cells.start), cells.sizes
-        _check_obstacles(scenario, inputs, self.positions, radii)
+        _check_obstacles(scenario, inputs, self.positions, cells)
         _check_heaps(self.positions, radii)
 
         pairs, _, depths = overlaps(self.positions, radii)
@@ -97,14 +98,15 @@ def _distances(moves: Array) -> str:
 
 
 def _check_obstacles(
-    scenario: Scenario, inputs: StepInputs, positions: Array, radii: Array
+    scenario: Scenario, inputs: StepInputs, positions: Array, cells: Cells
 ) -> None:
     """Raise `InputError` if a cell overlaps an obstacle, since it might leave on the wrong side."""
+    radii = cells.sizes
     for obstacle, pose in zip(scenario.obstacles, inputs.obstacle_poses(), strict=True):
         depths = lengths(escape_moves(positions, radii, [obstacle.placed(pose)])) / radii
         if depths.max() > MAX_OVERLAP:
             rule = f"cell {depths.argmax()} overlaps obstacle {obstacle.number} at t = 0"
-            raise refusal("cells.start", positions[:12].tolist(), rule)
+            raise refusal("cells.start", cells.start, rule)
 
 
 def _check_heaps(positions: Array, radii: Array) -> None:
